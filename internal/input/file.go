@@ -1,0 +1,41 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+)
+
+// ReadFile reads a user's file, refusing one of more than limitBytes.
+func ReadFile(path string, limitBytes int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, At(path, 0, "no such file; check the path")
+	}
+	if err != nil {
+		return nil, At(path, 0, "cannot be opened (%v); check its permissions, and close any program that holds it", errors.Unwrap(err))
+	}
+	defer file.Close()
+
+	tooLarge := At(path, 0, "is larger than the limit of %d MiB; check that it is the right file", limitBytes>>20)
+	info, err := file.Stat()
+	switch {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return nil, At(path, 0, "is a folder; name a file in it")
+	case info.Size() > limitBytes:
+		return nil, tooLarge
+	}
+	// A pipe has no size, so the read is limited too.
+	data, err := io.ReadAll(io.LimitReader(file, limitBytes+1))
+	if err != nil {
+		return nil, fmt.Errorf("read %s: %w", path, err)
+	}
+	if int64(len(data)) > limitBytes {
+		return nil, tooLarge
+	}
+	return data, nil
+}
