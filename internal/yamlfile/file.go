@@ -5,6 +5,7 @@ package yamlfile
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/goccy/go-yaml"
@@ -167,4 +168,23 @@ func lineOf(node ast.Node) int {
 		return 0
 	}
 	return node.GetToken().Position.Line
+}
+
+// Locate gives the file and line to err, a mistake at or beneath path. An error that
+// names a line of another file already is left as it is, and so is nil.
+func (f *File) Locate(path string, err error) error {
+	var placed *input.Error
+	var keyed *input.KeyError
+	if errors.As(err, &placed) && placed.Line != 0 || !errors.As(input.Under(path, err), &keyed) {
+		return err
+	}
+	return f.Errorf(keyed.Key, "%s", keyed.Message)
+}
+
+// Resolve returns a path given inside the file as a path from the working folder.
+func (f *File) Resolve(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(f.Name), path)
 }

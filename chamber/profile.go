@@ -1,0 +1,251 @@
+// Package chamber drives a temperature chamber's controller over Modbus. A
+// controller's register map is data: a Profile. No profile has met real hardware.
+package chamber
+
+import (
+	"embed"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/link"
+	"github.com/stressbench/stressbench/internal/modbus"
+	"github.com/stressbench/stressbench/internal/yamlfile"
+)
+
+// Register is an address, with the type and word order of the number there.
+type Register = modbus.Register
+
+// Serial is a serial line's baud rate, data bits, parity and stop bits.
+type Serial = link.Serial
+
+// Profile is the register map of a model of controller. docs/chambers.md describes its file.
+type Profile struct {
+	Version int    `json:"version" file:"required"`
+	Name    string `json:"name" file:"required"`
+	Title   string `json:"title,omitempty"`
+	Notes   string `json:"notes,omitempty"`
+
+	Temperature Register  `json:"temperature" file:"required"`
+	Setpoint    Register  `json:"setpoint" file:"required"`
+	SetpointMin *Register `json:"setpoint_min,omitempty"`
+	SetpointMax *Register `json:"setpoint_max,omitempty"`
+	Format
+	UnitsRegister    *UnitsRegister `json:"units_register,omitempty"`
+	DecimalsRegister *Register      `json:"decimals_register,omitempty"`
+
+	FaultReadings []float64   `json:"fault_readings,omitempty"` // raw temperatures that mean a sensor fault
+	Conditions    []Condition `json:"conditions,omitempty"`
+	Events        *Events     `json:"events,omitempty"`
+	Start         []Action    `json:"start,omitempty"`
+	Stop          []Action    `json:"stop,omitempty"`
+
+	WriteFunction uint8         `json:"write_function,omitempty"` // for one word: 6 (the default) or 16
+	Timeout       time.Duration `json:"timeout,omitempty"`
+	Spacing       time.Duration `json:"spacing,omitempty"`
+	RTUSpacing    time.Duration `json:"rtu_spacing,omitempty"`
+	Serial
+}
+
+// Format says what a controller's numbers mean, where it has no register that tells.
+type Format struct {
+	Units     string `json:"units,omitempty"`      // C, F or K
+	Decimals  *int   `json:"decimals,omitempty"`   // 1 means that 253 is 25.3
+	WordOrder string `json:"word_order,omitempty"` // high_first or low_first
+}
+
+// UnitsRegister is where a controller tells its temperature units.
+type UnitsRegister struct {
+	Address    uint16            `json:"address" file:"required"`
+	RTUAddress *uint16           `json:"rtu_address,omitempty"` // if the serial port has its own setting
+	Codes      map[string]uint16 `json:"codes" file:"required"` // by C, F or K
+}
+
+// What a Condition can mean.
+const (
+	MeansSensorFault = "sensor_fault"  // the run pauses
+	MeansStale       = "stale"         // the readings are not used
+	MeansNotInCharge = "not_in_charge" // the controller does not follow the set point
+)
+
+// Condition is a state of a status register that spells trouble. It holds when the
+// value, or its Bit, is one of Is, or none of IsNot.
+type Condition struct {
+	Address uint16   `json:"address" file:"required"`
+	Input   bool     `json:"input,omitempty"`
+	Bit     *uint8   `json:"bit,omitempty"`
+	Is      []uint16 `json:"is,omitempty"`
+	IsNot   []uint16 `json:"is_not,omitempty"`
+	Means   string   `json:"means" file:"required"`
+	Message string   `json:"message" file:"required"`
+}
+
+func (c Condition) holds(value uint16) bool {
+	if c.Bit != nil {
+		value = value >> *c.Bit & 1
+	}
+	return slices.Contains(c.Is, value) || len(c.IsNot) > 0 && !slices.Contains(c.IsNot, value)
+}
+
+// Events is a controller's row of switched outputs, numbered from 1.
+type Events struct {
+	Address uint16 `json:"address" file:"required"`
+	Stride  uint16 `json:"stride" file:"required"`
+	Count   uint16 `json:"count,omitempty"` // 0 if not known
+	Off     uint16 `json:"off_value" file:"required"`
+	On      uint16 `json:"on_value" file:"required"`
+}
+
+// Action is one write that starts or stops a chamber: to a register, to one Bit of
+// it, or to an Event output. Value is 0 or 1 for the last two.
+type Action struct {
+	Address *uint16 `json:"address,omitempty"`
+	Bit     *uint8  `json:"bit,omitempty"`
+	Event   uint16  `json:"event,omitempty"`
+	Value   uint16  `json:"value" file:"required"`
+	// WriteOnly marks a command register, which does not keep what is written to it.
+	WriteOnly bool `json:"write_only,omitempty"`
+}
+
+//go:embed profiles/*.yaml
+var builtIn embed.FS
+
+// ProfileNames lists the built-in profiles.
+func ProfileNames() []string {
+	files, _ := fs.Glob(builtIn, "profiles/*.yaml") // the pattern is valid
+	for i, file := range files {
+		files[i] = strings.TrimSuffix(path.Base(file), ".yaml")
+	}
+	slices.Sort(files)
+	return files
+}
+
+// LoadProfile returns the built-in profile of that name, or else reads the file at that path.
+func LoadProfile(nameOrPath string) (Profile, error) {
+	data, err := builtIn.ReadFile("profiles/" + nameOrPath + ".yaml")
+	if err != nil {
+		if !strings.ContainsAny(nameOrPath, `./\`) {
+			return Profile{}, input.Errorf("no built-in profile is called %q; %s", nameOrPath, input.Suggest(nameOrPath, ProfileNames()))
+		}
+		if data, err = input.ReadFile(nameOrPath, yamlfile.MaxBytes); err != nil {
+			return Profile{}, err
+		}
+	}
+	return parseProfile(nameOrPath, data)
+}
+
+func parseProfile(name string, data []byte) (Profile, error) {
+	var profile Profile
+	file, err := yamlfile.Decode(name, data, &profile)
+	if err != nil {
+		return Profile{}, err
+	}
+	if err := file.CheckVersion(profile.Version); err != nil {
+		return Profile{}, err
+	}
+	if err := profile.check(); err != nil {
+		return Profile{}, file.Locate("", err)
+	}
+	return profile, nil
+}
+
+func (p Profile) check() error {
+	if err := p.Format.check(); err != nil {
+		return err
+	}
+	registers := []struct {
+		key string
+		*Register
+	}{{"temperature", &p.Temperature}, {"setpoint", &p.Setpoint}, {"setpoint_min", p.SetpointMin}, {"setpoint_max", p.SetpointMax}, {"decimals_register", p.DecimalsRegister}}
+	for _, r := range registers {
+		if r.Register == nil {
+			continue
+		}
+		// The bench may give the word order, so its absence is no mistake here.
+		if err := (Format{WordOrder: modbus.HighFirst}).order(*r.Register).Check(); err != nil {
+			return input.Under(r.key, err)
+		}
+	}
+	switch {
+	case p.Setpoint.Input:
+		return input.Keyf("setpoint.input", "an input register cannot be written; give the holding register")
+	case p.WriteFunction != 0 && p.WriteFunction != modbus.WriteSingle && p.WriteFunction != modbus.WriteMultiple:
+		return input.Keyf("write_function", "must be 6 or 16")
+	case p.UnitsRegister != nil && p.Units != "":
+		return input.Keyf("units", "units_register gives the units; keep one of the two")
+	case p.DecimalsRegister != nil && p.Decimals != nil:
+		return input.Keyf("decimals", "decimals_register gives the decimals; keep one of the two")
+	}
+	if p.UnitsRegister != nil {
+		for units := range p.UnitsRegister.Codes {
+			if (Format{Units: units}).check() != nil || units == "" {
+				return input.Keyf("units_register.codes."+units, "must be C, F or K")
+			}
+		}
+	}
+	for i, condition := range p.Conditions {
+		if err := condition.check(); err != nil {
+			return input.Under(fmt.Sprintf("conditions[%d]", i), err)
+		}
+	}
+	return p.checkActions(p.Start, p.Stop)
+}
+
+func (f Format) check() error {
+	switch {
+	case !slices.Contains([]string{"", "C", "F", "K"}, f.Units):
+		return input.Keyf("units", "must be C, F or K")
+	case f.Decimals != nil && (*f.Decimals < 0 || *f.Decimals > maxDecimals):
+		return input.Keyf("decimals", "must be 0 to %d", maxDecimals)
+	}
+	return Register{WordOrder: f.WordOrder}.Check()
+}
+
+// order gives a register the format's word order, unless it has its own.
+func (f Format) order(register Register) Register {
+	if register.WordOrder == "" {
+		register.WordOrder = f.WordOrder
+	}
+	return register
+}
+
+func (c Condition) check() error {
+	switch {
+	case (len(c.Is) == 0) == (len(c.IsNot) == 0):
+		return input.Keyf("is", "give either is or is_not")
+	case c.Bit != nil && *c.Bit > 15:
+		return input.Keyf("bit", "must be 0 to 15")
+	case c.Means != MeansSensorFault && c.Means != MeansStale && c.Means != MeansNotInCharge:
+		return input.Keyf("means", "must be %s, %s or %s", MeansSensorFault, MeansStale, MeansNotInCharge)
+	}
+	return nil
+}
+
+func (p Profile) checkActions(start, stop []Action) error {
+	for i, action := range slices.Concat(start, stop) {
+		key := fmt.Sprintf("start[%d]", i)
+		if i >= len(start) {
+			key = fmt.Sprintf("stop[%d]", i-len(start))
+		}
+		switch {
+		case (action.Address == nil) == (action.Event == 0):
+			return input.Keyf(key, "give either address or event (from 1)")
+		case action.Event != 0 && p.Events == nil:
+			return input.Keyf(key+".event", "profile %s lists no event outputs; give the register's address", p.Name)
+		case action.Event != 0 && p.Events.Count != 0 && action.Event > p.Events.Count:
+			return input.Keyf(key+".event", "profile %s has events 1 to %d", p.Name, p.Events.Count)
+		case action.Bit != nil && (*action.Bit > 15 || action.WriteOnly || action.Event != 0):
+			return input.Keyf(key+".bit", "must be 0 to 15, in a register that can be read")
+		case (action.Event != 0 || action.Bit != nil) && action.Value > 1:
+			return input.Keyf(key+".value", "must be 1 for on or 0 for off")
+		case action.Address != nil && *action.Address-p.Setpoint.Address < p.Setpoint.Words():
+			// The design limit guards the set point, and an action would go round it.
+			return input.Keyf(key+".address", "%d is the set point's register in profile %s; check the controller's model", *action.Address, p.Name)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,9 @@
+# From manuals and public drivers. Never tried on hardware.
+version: 1
+name: samwontech-temp2500
+title: Samwontech TEMP2500
+notes: "The bench must give units and decimals (usually 1). Its run register, 101, is the TEMI2500's set point, so check the model. Whether that register reads back is not known."
+temperature: {address: 0}
+setpoint: {address: 103}
+start: [{address: 101, value: 1, write_only: true}]
+stop: [{address: 101, value: 4, write_only: true}]

@@ -1,0 +1,166 @@
+package modbus
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/stressbench/stressbench/internal/link"
+)
+
+// Endpoint is a parsed Modbus URL.
+type Endpoint struct {
+	Port string // as package link names it
+	RTU  bool
+}
+
+// ParseURL reads tcp://HOST:PORT, rtu://DEVICE or rtuovertcp://HOST:PORT.
+func ParseURL(url string) (Endpoint, error) {
+	scheme, rest, _ := strings.Cut(url, "://")
+	endpoint := Endpoint{Port: "tcp://" + rest, RTU: scheme != "tcp"}
+	switch scheme {
+	case "tcp", "rtuovertcp":
+	case "rtu":
+		endpoint.Port = rest
+	default:
+		return endpoint, fmt.Errorf("%q is not a Modbus address; write tcp://HOST:PORT, rtu:///dev/ttyUSB0, rtu://COM3, rtu://usb:SERIAL or rtuovertcp://HOST:PORT", url)
+	}
+	return endpoint, link.CheckPort(endpoint.Port)
+}
+
+type transport interface {
+	exchange(ctx context.Context, request Request, pace pacing) ([]uint16, error)
+	close()
+}
+
+type pacing struct{ timeout, spacing time.Duration }
+
+func (p pacing) waitAfter(ctx context.Context, last time.Time, atLeast time.Duration) error {
+	wait := time.Until(last.Add(max(p.spacing, atLeast)))
+	if wait <= 0 {
+		return ctx.Err()
+	}
+	select {
+	case <-time.After(wait):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// line is one RS-485 line or gateway, on which devices take turns.
+type line struct {
+	turn      chan struct{}
+	transport transport
+	framing   link.Serial
+	devices   int
+}
+
+// lines is per process because ports are: a second open of one would be refused.
+var lines = struct {
+	sync.Mutex
+	open map[Endpoint]*line
+}{open: map[Endpoint]*line{}}
+
+// Config says where a device is and how fast it may be asked.
+type Config struct {
+	Endpoint
+	Serial  link.Serial
+	Unit    uint8
+	Timeout time.Duration
+	Spacing time.Duration // between a reply and the next request
+}
+
+// Device is one unit on a line. It connects when first used, and again after a fault.
+type Device struct {
+	config  Config
+	line    *line
+	closing sync.Once
+}
+
+// NewDevice joins the line at config's endpoint. The caller must Close it.
+func NewDevice(config Config) (*Device, error) {
+	lines.Lock()
+	defer lines.Unlock()
+	framing := config.Serial.Or(link.Serial{})
+	shared := lines.open[config.Endpoint]
+	if shared == nil {
+		shared = &line{turn: make(chan struct{}, 1), framing: framing}
+		shared.transport = &tcp{address: strings.TrimPrefix(config.Port, "tcp://")}
+		if config.RTU {
+			shared.transport = &rtu{port: config.Port, framing: framing, owed: map[uint8]owedReply{}}
+		}
+		lines.open[config.Endpoint] = shared
+	}
+	if !link.IsTCP(config.Port) && shared.framing != framing {
+		return nil, fmt.Errorf("%s is shared by devices with different serial settings; give them all the same", config.Port)
+	}
+	shared.devices++
+	return &Device{config: config, line: shared}, nil
+}
+
+// Close leaves the line, and closes it after its last device.
+func (d *Device) Close() {
+	d.closing.Do(func() {
+		lines.Lock()
+		defer lines.Unlock()
+		if d.line.devices--; d.line.devices == 0 {
+			delete(lines.open, d.config.Endpoint)
+			d.line.transport.close()
+		}
+	})
+}
+
+// Echoes reports whether the line's adapter has been heard to repeat requests.
+func (d *Device) Echoes() bool {
+	d.line.turn <- struct{}{}
+	defer func() { <-d.line.turn }()
+	framed, isRTU := d.line.transport.(*rtu)
+	return isRTU && framed.echoes
+}
+
+func (d *Device) exchange(ctx context.Context, request Request) ([]uint16, error) {
+	select {
+	case d.line.turn <- struct{}{}:
+		defer func() { <-d.line.turn }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	request.Unit = d.config.Unit
+	return d.line.transport.exchange(ctx, request, pacing{d.config.Timeout, d.config.Spacing})
+}
+
+// ReadWords returns the words of a register as they are on the wire.
+func (d *Device) ReadWords(ctx context.Context, register Register) ([]uint16, error) {
+	request := Request{Function: ReadHolding, Address: register.Address, Count: register.Words()}
+	if register.Input {
+		request.Function = ReadInput
+	}
+	return d.exchange(ctx, request)
+}
+
+// Read returns a register's value.
+func (d *Device) Read(ctx context.Context, register Register) (float64, error) {
+	words, err := d.ReadWords(ctx, register)
+	if err != nil {
+		return 0, err
+	}
+	return register.Decode(words), nil
+}
+
+// Write sets a register. A single word goes by function 06, unless function is 16.
+func (d *Device) Write(ctx context.Context, register Register, value float64, function uint8) error {
+	words, err := register.Encode(value)
+	if err != nil {
+		return err
+	}
+	if len(words) > 1 {
+		function = WriteMultiple
+	} else if function != WriteMultiple {
+		function = WriteSingle
+	}
+	_, err = d.exchange(ctx, Request{Function: function, Address: register.Address, Values: words})
+	return err
+}
