@@ -1,0 +1,73 @@
+package life
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// AICc returns Akaike's criterion corrected for the number of units; lower is
+// better. It is infinite unless the units outnumber the parameters by two.
+func (f *Fit) AICc() float64 {
+	k, n := float64(len(f.problem.free())), float64(f.sample.units)
+	if n <= k+1 {
+		return math.Inf(1)
+	}
+	return 2*k - 2*f.LogLikelihood() + 2*k*(k+1)/(n-k-1)
+}
+
+// AndersonDarling returns the statistic adjusted for censoring; lower is better.
+// It is r·∫(Fₙ − F)²/(F(1 − F)) dF from 0 to 1 − 10⁻¹², for r failures, the fitted
+// F and the steps Fₙ of the median ranks. It compares fits to one sample, and is
+// no test. An Arrhenius fit first moves every life to one temperature.
+func (f *Fit) AndersonDarling() float64 {
+	logEnd := math.Log(1e-12)
+	model, sample := f.Model(), f.sample
+	if f.problem.regression {
+		sample = &Sample{}
+		for _, b := range f.sample.blocks {
+			sample.addScaled(b, math.Exp(model.Mu-f.At(b.tempC).Model().Mu))
+		}
+	}
+	// Where Fₙ is the constant c, the integral is c²·ln F − (1 − c)²·ln(1 − F) − F.
+	var integral, c, lastLogF, lastLogS float64
+	extend := func(logF, logS float64) {
+		integral += c*c*(logF-lastLogF) - (1-c)*(1-c)*(logS-lastLogS)
+		lastLogF, lastLogS = logF, logS
+	}
+	sample.eachFailureTime(func(step Step) {
+		z := model.z(step.Time)
+		logS, _, _ := f.problem.standard.logSurvival(z)
+		extend(f.problem.standard.logCDF(z), max(logS, logEnd))
+		c = step.MedianRank
+	})
+	extend(0, logEnd)
+	return f.problem.failures * (integral - 1)
+}
+
+// RateTest is a likelihood-ratio test of a constant failure rate against a
+// Weibull one that rises or falls with age.
+type RateTest struct {
+	Shape  float64 // the Weibull shape: above 1 the rate rises, below 1 it falls
+	PValue float64 // small when the data speak against a constant rate
+}
+
+// ConstantRate tests the fit's sample, whichever distribution was fitted. For an
+// Arrhenius fit, it asks whether the rate is constant at each temperature.
+func (f *Fit) ConstantRate() (RateTest, error) {
+	weibull := f
+	if f.problem.name != Weibull {
+		var err error
+		if weibull, err = newFit(f.sample, Weibull, f.problem.regression); err != nil {
+			return RateTest{}, err
+		}
+	}
+	constant := *weibull.problem
+	constant.family = Exponential.family()
+	exponential, err := fitProblem(f.sample, &constant)
+	if err != nil {
+		return RateTest{}, err
+	}
+	statistic := max(0, 2*(weibull.LogLikelihood()-exponential.LogLikelihood()))
+	return RateTest{Shape: 1 / weibull.Model().Sigma, PValue: distuv.ChiSquared{K: 1}.Survival(statistic)}, nil
+}
