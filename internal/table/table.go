@@ -236,3 +236,8 @@ func (r Row) Errorf(column, format string, args ...any) error {
 	}
 	return input.At(r.table.name, r.line, "%s: %s", place, fmt.Sprintf(format, args...))
 }
+
+// Errorf reports a mistake in a column as a whole, at its header.
+func (t *Table) Errorf(column, format string, args ...any) error {
+	return Row{table: t, record: record{line: t.header.line}}.Errorf(column, format, args...)
+}
