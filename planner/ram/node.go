@@ -83,7 +83,7 @@ func (c *compiler) compile(block *Block, path []int, mttrH float64, fixed bool) 
 	n.derive()
 	switch {
 	case n.overstated > 1:
-		return refuse(errors.New("its members are down so often that the first-order repair formula more than doubles its rate; use the steady-state one"))
+		return refuse(errors.New("its members are down so often that the first-order repair formula more than doubles its rate; use steady_state"))
 	case !(n.rate < maxHours && n.partsRate < maxHours):
 		return refuse(errors.New("it fails too often to have a rate; check the units of its rates and its MTTR"))
 	}
@@ -95,7 +95,7 @@ func (n *node) suits(group *Block) error {
 	switch {
 	case needsRate && !n.constant:
 		return errors.New("holds unrepaired redundancy, so its rate rises with age, but a standby, a repair or a common-cause fraction " +
-			"needs members of constant rate; give it repair, or have it approximated by a constant rate")
+			"needs members of constant rate; give it repair, or approximate it with constant_rate")
 	case group.Repair != NoRepair && math.IsNaN(n.mttrH):
 		return errors.New("is repaired in service, but has no MTTR; give one to each component in it, or to a block around it")
 	}

@@ -1,0 +1,172 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/chart"
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/model"
+	"github.com/stressbench/stressbench/internal/ramreport"
+	"github.com/stressbench/stressbench/internal/texttable"
+)
+
+func newRAMCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "ram MODEL.yaml",
+		Short: "Work out a system's reliability and availability from its block diagram",
+		Long: `Works out reliability, MTTF, failure rate, MTTR and availability for a system and
+each of its blocks, ranked by contribution. A model looks like this:
+
+  version: 1
+  mission_h: 360
+  system:
+    series:
+      - {name: display, mttf_h: 25000, mttr_h: 2}
+      - parallel:
+          - {name: tachometer, mttf_h: 104251}
+          - {name: radar, rate_per_h: 6.01e-6}
+      - k_of_n: {k: 2, n: 3, of: {name: processor, fit: 99830}}`,
+		Example: "  stressbench ram configs/models/interlocking.yaml --diagram blocks.svg --chart curve.png",
+		Args:    cobra.ExactArgs(1),
+	}
+	format, flags := addFormat(cmd), addRAMAnalysisFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		analyses, err := flags.analyse(cmd, args)
+		if err != nil {
+			return err
+		}
+		return ramPrint(cmd, *format, analyses[0])
+	}
+	cmd.AddCommand(newRAMCompareCommand(), newRAMSizeCommand(), newRAMFMECACommand(), newRAMAllocateCommand())
+	return cmd
+}
+
+func newRAMCompareCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "compare MODEL.yaml MODEL.yaml...",
+		Short:   "Set architectures side by side",
+		Example: "  stressbench ram compare configs/models/cbtc-chains.yaml configs/models/cbtc-pairs.yaml",
+		Args:    cobra.MinimumNArgs(2),
+	}
+	format, flags := addFormat(cmd), addRAMAnalysisFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		analyses, err := flags.analyse(cmd, args)
+		if err != nil {
+			return err
+		}
+		return ramPrint(cmd, *format, ramreport.Comparison{Models: analyses})
+	}
+	return cmd
+}
+
+func newRAMFMECACommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "fmeca TABLE",
+		Short: "Roll up a FMECA by severity class and replaceable unit",
+		Long: `Rolls up a FMECA table (CSV or XLSX) with the columns unit, class, and one of
+rate_per_h, fpmh and fit. Optional columns: quantity, mode_ratio, function,
+failure_mode, local_effect, system_effect and action.`,
+		Example: "  stressbench ram fmeca configs/models/interlocking-fmeca.csv",
+		Args:    cobra.ExactArgs(1),
+	}
+	format := addFormat(cmd)
+	options := addTableFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		modes, err := model.ReadFMECA(args[0], *options)
+		if err != nil {
+			return err
+		}
+		return ramPrint(cmd, *format, ramreport.RollUp(modes))
+	}
+	return cmd
+}
+
+func ramPrint(cmd *cobra.Command, format string, report interface{ Text() string }) error {
+	if format == "json" {
+		return printJSON(cmd.OutOrStdout(), report)
+	}
+	_, err := io.WriteString(cmd.OutOrStdout(), report.Text())
+	return err
+}
+
+// ramModelFlags are those of every command that reads a model.
+type ramModelFlags struct {
+	data     *string
+	missionH *float64
+}
+
+func addRAMModelFlags(cmd *cobra.Command) ramModelFlags {
+	return ramModelFlags{addData(cmd), cmd.Flags().Float64("mission", 0, "mission time in `hours`, instead of the model's")}
+}
+
+func (f ramModelFlags) load(cmd *cobra.Command, path string) (*model.Model, error) {
+	if cmd.Flags().Changed("mission") && !(*f.missionH > 0) {
+		return nil, input.Errorf("--mission is %g; give a positive number of hours", *f.missionH)
+	}
+	m, err := model.Load(path, *f.data)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range m.Warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", texttable.Clean(warning))
+	}
+	if *f.missionH > 0 {
+		m.MissionH = *f.missionH
+	}
+	return m, nil
+}
+
+type ramAnalysisFlags struct {
+	ramModelFlags
+	timesH         *[]float64
+	chart, diagram *string
+	logarithmic    *bool
+}
+
+func addRAMAnalysisFlags(cmd *cobra.Command) ramAnalysisFlags {
+	return ramAnalysisFlags{
+		ramModelFlags: addRAMModelFlags(cmd),
+		timesH:        cmd.Flags().Float64Slice("times", nil, "also give the reliability at these `hours`, as in 100,1000,8760"),
+		chart:         cmd.Flags().String("chart", "", "draw the reliability curve to this `file` (.svg, .png or .pdf)"),
+		logarithmic:   cmd.Flags().Bool("log", false, "have --chart show unreliability, on log axes"),
+		diagram:       cmd.Flags().String("diagram", "", "draw the block diagram to this `file` (.svg, .png or .pdf)"),
+	}
+}
+
+// analyse works out each model, and draws what the flags ask for.
+func (f ramAnalysisFlags) analyse(cmd *cobra.Command, paths []string) ([]*ramreport.Analysis, error) {
+	if *f.logarithmic && *f.chart == "" {
+		return nil, input.Errorf("--log changes the chart; add --chart FILE")
+	}
+	var analyses []*ramreport.Analysis
+	for _, path := range paths {
+		m, err := f.load(cmd, path)
+		if err != nil {
+			return nil, err
+		}
+		if len(analyses) > 0 && m.MissionH != analyses[0].MissionH {
+			return nil, input.At(path, 0, "its mission is %g h, but that of %s is %g h; give one for all with --mission", m.MissionH, paths[0], analyses[0].MissionH)
+		}
+		analysis, err := ramreport.Analyse(m, *f.timesH)
+		if err != nil {
+			return nil, err
+		}
+		analyses = append(analyses, analysis)
+	}
+	if *f.chart != "" {
+		curve, err := ramreport.CurveChart(analyses, *f.logarithmic)
+		if err == nil {
+			err = chart.Save(*f.chart, curve)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if *f.diagram != "" {
+		return analyses, chart.Save(*f.diagram, ramreport.Diagram(analyses))
+	}
+	return analyses, nil
+}

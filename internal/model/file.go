@@ -1,0 +1,71 @@
+package model
+
+// modelFile and the types under it are the YAML format; docs/ram.md describes it.
+type modelFile struct {
+	Version  int                  `json:"version" file:"required"`
+	Name     string               `json:"name"`
+	MissionH float64              `json:"mission_h" file:"required"`
+	MTTRH    *float64             `json:"mttr_h"`
+	Blocks   map[string]blockKeys `json:"blocks"`
+	System   blockKeys            `json:"system" file:"required"`
+}
+
+type blockKeys struct {
+	Name     string `json:"name"`
+	Quantity *int   `json:"quantity"`
+
+	// A block has exactly one of these.
+	MTTFH    *float64    `json:"mttf_h"`
+	MTBFH    *float64    `json:"mtbf_h"`
+	RatePerH *float64    `json:"rate_per_h"`
+	FIT      *float64    `json:"fit"`
+	FMECA    *fmecaKeys  `json:"fmeca"`
+	Run      *runKeys    `json:"run"`
+	Use      string      `json:"use"`
+	Series   []blockKeys `json:"series"`
+	Parallel []blockKeys `json:"parallel"`
+	KOfN     *groupKeys  `json:"k_of_n"`
+	Standby  *groupKeys  `json:"standby"`
+
+	MTTRH        *float64         `json:"mttr_h"`
+	Repair       *string          `json:"repair"`
+	CommonCause  *commonCauseKeys `json:"common_cause"`
+	Changeover   *changeoverKeys  `json:"changeover"`
+	ConstantRate *bool            `json:"constant_rate"`
+	Fixed        *bool            `json:"fixed"`
+	EaEV         *float64         `json:"ea_ev"`
+}
+
+var definingKeys = []string{"mttf_h", "mtbf_h", "rate_per_h", "fit", "fmeca", "run", "use", "series", "parallel", "k_of_n", "standby"}
+
+type groupKeys struct {
+	K       *int        `json:"k"`
+	N       *int        `json:"n"`
+	Of      *blockKeys  `json:"of"`
+	Members []blockKeys `json:"members"`
+}
+
+type commonCauseKeys struct {
+	RatePerH *float64 `json:"rate_per_h"`
+	Fraction *share   `json:"fraction"`
+	Of       string   `json:"of"`
+}
+
+type changeoverKeys struct {
+	FailureProbability share   `json:"failure_probability"`
+	RatePerH           float64 `json:"rate_per_h"`
+}
+
+type fmecaKeys struct {
+	File     string `json:"file" file:"required"`
+	Unit     string `json:"unit"`
+	Class    string `json:"class"`
+	Sheet    string `json:"sheet"`
+	Encoding string `json:"encoding"`
+	Decimal  string `json:"decimal"`
+}
+
+type runKeys struct {
+	ID   string `json:"id" file:"required"`
+	Data string `json:"data"`
+}
