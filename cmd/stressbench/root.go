@@ -21,7 +21,7 @@ Exit status: 0 done or pass, 1 runtime error, 2 bad usage or input, 3 fail,
 
 	addGroup(root, "Use the record:")
 
-	addGroup(root, "Analyse systems and life data:", newRAMCommand())
+	addGroup(root, "Analyse systems and life data:", newRAMCommand(), newFitCommand())
 
 	return root
 }

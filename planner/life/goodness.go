@@ -19,16 +19,20 @@ func (f *Fit) AICc() float64 {
 // AndersonDarling returns the statistic adjusted for censoring; lower is better.
 // It is r·∫(Fₙ − F)²/(F(1 − F)) dF from 0 to 1 − 10⁻¹², for r failures, the fitted
 // F and the steps Fₙ of the median ranks. It compares fits to one sample, and is
-// no test. An Arrhenius fit first moves every life to one temperature.
+// no test. For an Arrhenius fit, it is the sum over the temperatures.
 func (f *Fit) AndersonDarling() float64 {
-	logEnd := math.Log(1e-12)
-	model, sample := f.Model(), f.sample
-	if f.problem.regression {
-		sample = &Sample{}
-		for _, b := range f.sample.blocks {
-			sample.addScaled(b, math.Exp(model.Mu-f.At(b.tempC).Model().Mu))
-		}
+	if !f.problem.regression {
+		return andersonDarling(f.sample, f.Model())
 	}
+	sum := 0.0
+	for _, tempC := range f.sample.Temperatures() {
+		sum += andersonDarling(f.sample.At(tempC), f.At(tempC).Model())
+	}
+	return sum
+}
+
+func andersonDarling(sample *Sample, model Model) float64 {
+	logEnd, form := math.Log(1e-12), model.Distribution.family().standard
 	// Where Fₙ is the constant c, the integral is c²·ln F − (1 − c)²·ln(1 − F) − F.
 	var integral, c, lastLogF, lastLogS float64
 	extend := func(logF, logS float64) {
@@ -37,12 +41,12 @@ func (f *Fit) AndersonDarling() float64 {
 	}
 	sample.eachFailureTime(func(step Step) {
 		z := model.z(step.Time)
-		logS, _, _ := f.problem.standard.logSurvival(z)
-		extend(f.problem.standard.logCDF(z), max(logS, logEnd))
+		logS, _, _ := form.logSurvival(z)
+		extend(form.logCDF(z), max(logS, logEnd))
 		c = step.MedianRank
 	})
 	extend(0, logEnd)
-	return f.problem.failures * (integral - 1)
+	return float64(sample.failures) * (integral - 1)
 }
 
 // RateTest is a likelihood-ratio test of a constant failure rate against a

@@ -180,20 +180,16 @@ func (s *Sample) Temperatures() []float64 {
 func (s *Sample) At(tempC float64) *Sample {
 	part := &Sample{}
 	for _, b := range s.blocks {
-		if b.tempC == tempC {
-			part.addScaled(b, 1)
+		if b.tempC != tempC {
+			continue
+		}
+		for i, time := range b.times {
+			o := Observation{Status: b.status, Time: time, Count: int64(b.counts.at(i)), TempC: tempC}
+			if b.afters != nil {
+				o.After = b.afters[i]
+			}
+			part.add(o)
 		}
 	}
 	return part
-}
-
-// addScaled adds the observations of a block, with their times multiplied by factor.
-func (s *Sample) addScaled(b *block, factor float64) {
-	for i, time := range b.times {
-		o := Observation{Status: b.status, Time: time * factor, Count: int64(b.counts.at(i)), TempC: b.tempC}
-		if b.afters != nil {
-			o.After = b.afters[i] * factor
-		}
-		s.add(o)
-	}
 }

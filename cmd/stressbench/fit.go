@@ -1,0 +1,108 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/lifereport"
+	"github.com/stressbench/stressbench/internal/texttable"
+	"github.com/stressbench/stressbench/planner/life"
+)
+
+func newFitCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "fit [DATA]",
+		Short: "Fit a life distribution to failures and survivors",
+		Long: `Fits a distribution by maximum likelihood, and gives mean life, B-lives,
+reliability and hazard with bounds. DATA is a CSV or XLSX table:
+
+  time,status,count
+  55,failed,1
+  187,failed,1
+  500,suspended,10
+
+A failure known only to an interval has its start in "after". With "temp_c", the
+fit is an Arrhenius regression. The dates "installed" and "failed" can stand for
+time and status. Without DATA, it tabulates the parameters that you give.`,
+		Example: `  stressbench fit configs/life/s-bond.csv --time-unit days --rank --chart weibull.svg
+  stressbench fit configs/life/nist-arrhenius.csv --dist lognormal --use-temp 25
+  stressbench fit --shape 1.09669 --scale 4476.3 --percentiles 0.1,1,10,50`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	cmd.Flags().SortFlags = false
+	request, source, charts, format := addFitRequestFlags(cmd), addFitSourceFlags(cmd), addFitChartFlags(cmd), addFormat(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		asked, err := request()
+		if err != nil {
+			return err
+		}
+		report, err := source.report(cmd, args, asked)
+		if err != nil {
+			return err
+		}
+		if err := charts.save(report); err != nil {
+			return err
+		}
+		if *format == "json" {
+			err = printJSON(cmd.OutOrStdout(), report)
+		} else {
+			_, err = io.WriteString(cmd.OutOrStdout(), report.Text())
+		}
+		for _, warning := range report.Warnings {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", texttable.Clean(warning))
+		}
+		return err
+	}
+	return cmd
+}
+
+// addFitRequestFlags adds the flags that say what to work out, and returns their reader.
+func addFitRequestFlags(cmd *cobra.Command) func() (lifereport.Request, error) {
+	var names []string
+	for _, distribution := range life.Distributions() {
+		names = append(names, string(distribution))
+	}
+	var request lifereport.Request
+	flags := cmd.Flags()
+	distribution := addChoice(cmd, "dist", "distribution; sev is the smallest extreme value", names...)
+	confidence := flags.String("confidence", "95", "confidence of the two-sided bounds, in `percent`")
+	method := addChoice(cmd, "bounds", "method of the bounds", "fisher", "likelihood-ratio")
+	percentiles := flags.StringSlice("percentiles", []string{"1", "10", "50"}, "give the B-lives for these `percents` failed")
+	flags.Float64SliceVar(&request.Times, "times", nil, "give reliability and hazard at these `ages`, as in 100,1000")
+	flags.Lookup("times").DefValue = ""
+	flags.Float64Var(&request.UseTempC, "use-temp", 25, "`temperature` in °C at which a regression predicts life")
+	flags.BoolVar(&request.Rank, "rank", false, "rank all the distributions by AICc and Anderson–Darling")
+	flags.BoolVar(&request.KaplanMeier, "kaplan-meier", false, "add the Kaplan–Meier table")
+
+	return func() (_ lifereport.Request, err error) {
+		request.Distribution = life.Distribution(*distribution)
+		if *method != "fisher" {
+			request.Bounds.Method = life.LikelihoodRatio
+		}
+		if request.Bounds.Confidence, err = input.ParseFraction(*confidence); err != nil {
+			return request, input.Errorf("--confidence: %v", err)
+		}
+		for _, text := range *percentiles {
+			// B0.1 is a usual life, so 0.1 is a percentage here, unlike in a confidence.
+			fraction, err := input.ParseFraction(strings.TrimSuffix(strings.TrimSpace(text), "%") + "%")
+			if err != nil {
+				return request, input.Errorf("--percentiles: %q is not above 0 and below 100; write B10 as 10", text)
+			}
+			request.Fractions = append(request.Fractions, fraction)
+		}
+		for _, time := range request.Times {
+			if !(time > 0) || math.IsInf(time, 0) {
+				return request, input.Errorf("--times has %g; give ages above zero", time)
+			}
+		}
+		if !(request.UseTempC > -273.15) || math.IsInf(request.UseTempC, 0) {
+			return request, input.Errorf("--use-temp is %g; give a temperature in °C", request.UseTempC)
+		}
+		return request, nil
+	}
+}
