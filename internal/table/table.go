@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"fmt"
 	"iter"
+	"os"
 	"slices"
 	"strings"
 
@@ -64,11 +65,21 @@ type Table struct {
 
 // ReadFile is Read for the file at path.
 func ReadFile(path string, columns []Column, options Options) (*Table, error) {
-	data, err := input.ReadFile(path, MaxBytes)
+	data, err := contents(path)
 	if err != nil {
 		return nil, err
 	}
 	return Read(path, data, columns, options)
+}
+
+// contents reads a file of known size into one buffer, since growing one doubles the memory.
+func contents(path string) ([]byte, error) {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() <= MaxBytes {
+		if data, err := os.ReadFile(path); err == nil {
+			return data, nil
+		}
+	}
+	return input.ReadFile(path, MaxBytes)
 }
 
 // Read finds the header in a file's contents. Cells share the memory of data,
