@@ -9,15 +9,20 @@ import (
 // maxSequentialFailures keeps the tuning of a sequential plan to about a second.
 const maxSequentialFailures = 300
 
+// ValidateDiscrimination reports a discrimination ratio, a good board's MTBF over the target, that is out of range.
+func ValidateDiscrimination(ratio float64) error {
+	if !(ratio > 1 && ratio <= 1000) {
+		return fmt.Errorf("the discrimination ratio is %v; give a good board's MTBF over the target, above 1 and up to 1000", ratio)
+	}
+	return nil
+}
+
 // ShortestFixedRule returns the shortest fixed plan that passes a board at mtbfH
 // with a chance of at most consumerRisk, and fails a board at discrimination
 // times mtbfH with a chance of at most producerRisk.
 func ShortestFixedRule(mtbfH, discrimination, consumerRisk, producerRisk float64) (Rule, error) {
-	if err := cmp.Or(checkFraction("the consumer's risk", consumerRisk), checkFraction("the producer's risk", producerRisk)); err != nil {
+	if err := cmp.Or(checkFraction("the consumer's risk", consumerRisk), checkFraction("the producer's risk", producerRisk), ValidateDiscrimination(discrimination)); err != nil {
 		return Rule{}, err
-	}
-	if !(discrimination > 1 && discrimination <= 1000) {
-		return Rule{}, fmt.Errorf("the discrimination ratio is %v; give a good board's MTBF over the target, above 1 and up to 1000", discrimination)
 	}
 	for failures := range maxFailures + 1 {
 		if least, most := fixedRange(failures, discrimination, consumerRisk, producerRisk); least <= most {

@@ -140,7 +140,7 @@ func (r *reader) warn(file *table.Table, options Options) {
 	}
 	used := slices.Collect(maps.Values(r.energies.byWritten))
 	for at, class := range r.energies.classes {
-		if class.Origin == fromUser && !slices.Contains(used, at) {
+		if class.Overridden() && !slices.Contains(used, at) {
 			options.Warn("no part takes its energy from the class \"" + class.Name + "\", so the energy given for it has no effect")
 		}
 	}

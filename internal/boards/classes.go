@@ -27,6 +27,9 @@ type Class struct {
 	Aliases []string `json:"aliases,omitempty"`
 }
 
+// Overridden reports whether the energy is the user's.
+func (c Class) Overridden() bool { return c.Origin == fromUser }
+
 func class(name string, eaEV float64, origin string, aliases ...string) Class {
 	return Class{Name: name, EaEV: &eaEV, Origin: origin, Aliases: aliases}
 }
@@ -75,7 +78,7 @@ func Classes(energies map[string]float64) ([]Class, error) {
 		case !known:
 			index[table.Key(name)] = len(classes)
 			classes = append(classes, class(name, eaEV, fromUser))
-		case classes[at].Origin == fromUser && *classes[at].EaEV != eaEV:
+		case classes[at].Overridden() && *classes[at].EaEV != eaEV:
 			return nil, input.Errorf("the class %q is given two energies; keep one", classes[at].Name)
 		default:
 			classes[at].EaEV, classes[at].Origin = &eaEV, fromUser

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/chart"
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/planning"
+)
+
+func newPlanCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "plan [BOARDS]",
+		Short: "Tabulate how long each board must be tested",
+		Long: `Tabulates the chamber time that shows each board's MTBF target, for every
+temperature, sample count, confidence and number of allowed failures.
+
+BOARDS is a CSV or XLSX table with a row for each part or group of parts:
+
+  board,mtbf_h,part,quantity,fit,ea_ev,class
+  DI,121617,optocoupler,32,150,,optoelectronic
+  DI,,controller,1,1372,0.7,
+
+Only board, and ea_ev or class, are needed. Without mtbf_h, the parts' rates give
+the target. The columns self_heat_k and design_limit_c are optional too.`,
+		Example: examples(
+			"plan configs/boards/train-control.csv --use-temp 25 --temps 25,60,65,70 --samples 2,4",
+			"plan configs/boards/train-control.csv --board CIB --explain --out cib.xlsx --chart cib.png",
+			"plan --mtbf 131866 --ea 0.7 --temps 70 --samples 4 --confidence 60,90 --failures 0,1"),
+		Args: cobra.MaximumNArgs(1),
+	}
+	var request planning.TableRequest
+	listFlag(cmd, &request.TempsC, "temps", "60,65,70", "chamber temperatures in °C; a `list`", planning.ParseTemp)
+	listFlag(cmd, &request.Samples, "samples", "2,4", "numbers of units; a `list`", planning.ParseSamples)
+	listFlag(cmd, &request.Confidences, "confidence", "60", "confidence levels, each as 60, 60% or 0.6; a `list`", input.ParseFraction)
+	listFlag(cmd, &request.Failures, "failures", "0", "numbers of failures allowed; a `list`", planning.ParseCount)
+	addDiscrimination(cmd, &request.Discrimination)
+	cmd.Flags().BoolVar(&request.Explain, "explain", false, "show each part's weight, factor and share, and the effect of energies 0.1 eV lower")
+	boards, output := addBoardFlags(cmd), addAnswerFlags(cmd, "csv")
+	chartPath := cmd.Flags().String("chart", "", "draw duration against temperature to this `file` (.svg, .png or .pdf)")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		subject, err := boards.load(args)
+		if err != nil {
+			return err
+		}
+		durations, err := subject.Table(request)
+		if err != nil {
+			return err
+		}
+		if *chartPath != "" {
+			figure, err := durations.Chart()
+			if err == nil {
+				err = chart.Save(*chartPath, figure)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return output.write(cmd, args, durations)
+	}
+	return cmd
+}
+
+func newClassesCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "classes",
+		Short:   "List the activation energies by part class",
+		Example: examples("classes --energy microprocessor=0.4"),
+		Args:    cobra.NoArgs,
+	}
+	energies, output := addEnergies(cmd), addAnswerFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		list, err := planning.ListClasses(energies)
+		if err != nil {
+			return err
+		}
+		return output.write(cmd, args, list)
+	}
+	return cmd
+}

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/planning"
+	"github.com/stressbench/stressbench/internal/table"
+)
+
+// parsedFlag adds a flag that parse reads into target. If initial is not "", it is the default.
+func parsedFlag[T any](cmd *cobra.Command, target *T, name, initial, usage string, parse func(string) (T, error)) {
+	cmd.Flags().Func(name, usage, func(text string) (err error) {
+		*target, err = parse(text)
+		return err
+	})
+	if initial != "" {
+		cmd.Flags().Lookup(name).DefValue = initial
+		*target, _ = parse(initial) // ours, and read by every test of the command
+	}
+}
+
+// listFlag is parsedFlag for a list, which grows if the flag is repeated.
+func listFlag[T any](cmd *cobra.Command, target *[]T, name, initial, usage string, parse func(string) (T, error)) {
+	parsedFlag(cmd, target, name, initial, usage, func(text string) ([]T, error) {
+		values, err := planning.ParseList(text, parse)
+		if cmd.Flags().Changed(name) {
+			values = append(*target, values...)
+		}
+		return values, err
+	})
+}
+
+// optional adapts parse for a flag whose absence is not the same as 0.
+func optional[T any](parse func(string) (T, error)) func(string) (*T, error) {
+	return func(text string) (*T, error) {
+		value, err := parse(text)
+		return &value, err
+	}
+}
+
+func addConfidence(cmd *cobra.Command, target *float64, initial string) {
+	parsedFlag(cmd, target, "confidence", initial, "confidence `level`, as 60, 60% or 0.6", input.ParseFraction)
+}
+
+func addAllowedFailures(cmd *cobra.Command, target *int) {
+	parsedFlag(cmd, target, "failures", "0", "`number` of failures allowed", planning.ParseCount)
+}
+
+func addDiscrimination(cmd *cobra.Command, target *float64) {
+	parsedFlag(cmd, target, "discrimination", "2", "`ratio` of a good board's MTBF to the target, for the producer's risk", planning.ParsePositive)
+}
+
+func addEnergies(cmd *cobra.Command) map[string]float64 {
+	energies := map[string]float64{}
+	cmd.Flags().Func("energy", "set a class's activation energy in eV, as `class=0.5`; may be repeated", func(text string) error {
+		class, eaEV, err := planning.ParseEnergy(text)
+		if earlier, given := energies[class]; given && err == nil && earlier != eaEV {
+			return fmt.Errorf("the class %q is given two energies; keep one", class)
+		}
+		energies[class] = eaEV
+		return err
+	})
+	return energies
+}
+
+// boardFlags are those of every command that takes a board table.
+type boardFlags struct {
+	source planning.Source
+	table  *table.Options
+}
+
+func addBoardFlags(cmd *cobra.Command) *boardFlags {
+	f := &boardFlags{}
+	source := &f.source
+	parsedFlag(cmd, &source.Use, "use-temp", "25", "use temperature in `degrees` C, or several with their shares of time, as 25:70%,45:30%", planning.ParseUse)
+	cmd.Flags().StringSliceVar(&source.Boards, "board", nil, "`name` of the board to take from the table; a list")
+	parsedFlag(cmd, &source.MTBFH, "mtbf", "", "MTBF target in `hours`, instead of the table's", planning.ParseHours)
+	parsedFlag(cmd, &source.EaEV, "ea", "", "one activation energy in `eV` for the whole board, instead of a table", optional(planning.ParseNumber))
+	source.Energies = addEnergies(cmd)
+	parsedFlag(cmd, &source.SelfHeatK, "self-heat", "", "rise above the air in `K`, for parts that have none in the table", planning.ParseNumber)
+	parsedFlag(cmd, &source.DesignLimitC, "design-limit", "", "highest temperature in `degrees` C that the boards are designed for", optional(planning.ParseTemp))
+	f.table = addTableFlags(cmd)
+	return f
+}
+
+// load reads the table named in args, if there is one.
+func (f *boardFlags) load(args []string) (subject *planning.Subject, err error) {
+	source := f.source
+	source.Table = *f.table
+	if len(args) > 0 {
+		source.Name = args[0]
+		if source.Data, err = input.ReadFile(args[0], table.MaxBytes); err != nil {
+			return nil, err
+		}
+	}
+	return planning.Load(source)
+}
+
+// loadIfGiven is load for a command that can do without a board. It then returns nil.
+func (f *boardFlags) loadIfGiven(cmd *cobra.Command, args []string) (*planning.Subject, error) {
+	if len(args) > 0 || f.source.EaEV != nil {
+		return f.load(args)
+	}
+	return nil, refuseFlags(cmd, "a board table or --ea", "use-temp", "board", "energy", "self-heat", "design-limit", "sheet", "encoding", "decimal")
+}
+
+// refuseFlags keeps a flag that would have no effect from being silently ignored.
+func refuseFlags(cmd *cobra.Command, needed string, names ...string) error {
+	for _, name := range names {
+		if cmd.Flags().Changed(name) {
+			return input.Errorf("--%s has no effect without %s; add that, or remove it", name, needed)
+		}
+	}
+	return nil
+}
+
+func examples(lines ...string) string {
+	return "  stressbench " + strings.Join(lines, "\n  stressbench ")
+}
