@@ -158,6 +158,7 @@ func (t *Table) position(column string) int {
 func (t *Table) Rows() iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		count := 0
+		var cells []string
 		for next, err := range t.records {
 			if err == nil {
 				if next.line <= t.header.lastLine || t.skips(next.cells) {
@@ -166,7 +167,8 @@ func (t *Table) Rows() iter.Seq2[Row, error] {
 				count++
 				err = t.checkSize(next, count)
 			}
-			if !yield(Row{table: t, record: next}, err) || err != nil {
+			cells = next.cells
+			if !yield(Row{t, next.line, &cells}, err) || err != nil {
 				return
 			}
 		}
@@ -217,7 +219,8 @@ func IsTotal(cell string) bool {
 // Row is one row of data.
 type Row struct {
 	table *Table
-	record
+	line  int
+	cells *[]string // a pointer keeps Row small enough to stay in registers
 }
 
 // Line returns the row's line in a text file, or its number in a sheet.
@@ -227,10 +230,10 @@ func (r Row) Line() int { return r.line }
 func (r Row) Text(column string) string { return cleanText(r.cell(r.table.position(column))) }
 
 func (r Row) cell(position int) string {
-	if position < 0 || position >= len(r.cells) {
+	if position < 0 || position >= len(*r.cells) {
 		return ""
 	}
-	return trim(r.cells[position])
+	return trim((*r.cells)[position])
 }
 
 // Errorf reports a mistake in a cell or, if column is "", in the row.
@@ -250,5 +253,5 @@ func (r Row) Errorf(column, format string, args ...any) error {
 
 // Errorf reports a mistake in a column as a whole, at its header.
 func (t *Table) Errorf(column, format string, args ...any) error {
-	return Row{table: t, record: record{line: t.header.line}}.Errorf(column, format, args...)
+	return Row{table: t, line: t.header.line}.Errorf(column, format, args...)
 }
