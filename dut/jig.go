@@ -1,0 +1,247 @@
+// Package dut polls the units in a jig, over a line protocol or Modbus. It tells
+// a unit that misses its checks from one that could not be seen. It has met no real jig.
+package dut
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/stressbench/stressbench/procedures"
+)
+
+// Unit is a sample in a slot, numbered from 1.
+type Unit struct {
+	Slot   int
+	Serial string
+}
+
+// Outcome is what one poll showed of a unit.
+type Outcome uint8
+
+// The outcomes. Only Missed counts toward a failure.
+const (
+	Unobserved Outcome = iota
+	Passed
+	Missed
+)
+
+// Result is one poll of one unit.
+type Result struct {
+	Outcome Outcome
+	Reason  string    // why it did not pass
+	Values  []float64 // by Procedure.Measurements, with NaN for those not got; nil if Unobserved
+}
+
+// wire is a protocol. An error from it means that nothing in the cycle can be trusted.
+type wire interface {
+	// begin opens a cycle, and reports whether the jig may have lost its set-up since the last.
+	begin(ctx context.Context) (restarted bool, err error)
+	exchange(ctx context.Context, step *procedures.Step, unit Unit) (answer, error)
+	// end shows that the jig is alive and is the right one.
+	end(ctx context.Context) error
+	close()
+}
+
+// answer is a jig's reply to one step. Both texts are empty if it was as expected.
+type answer struct {
+	values []float64
+	wrong  string // the jig is alive, and this is what was wrong
+	doubt  string // why the reply says nothing of the unit
+}
+
+// Jig is one jig. It connects when first used and again after a fault. It is for one goroutine at a time.
+type Jig struct {
+	procedure *procedures.Procedure
+	wire      wire
+	measured  [][]procedures.Measurement // by check
+	jigReady  bool
+	ready     map[Unit]bool // units that have been sent set-up steps; true if they took them all
+	doubted   map[Unit]bool
+}
+
+// New returns a jig that carries out a procedure. The caller must Close it.
+func New(settings Settings, procedure *procedures.Procedure) (*Jig, error) {
+	if err := errors.Join(settings.Check(), settings.CheckFor(procedure)); err != nil {
+		return nil, err
+	}
+	jig := &Jig{procedure: procedure, ready: map[Unit]bool{}, doubted: map[Unit]bool{}}
+	for _, check := range procedure.Checks {
+		jig.measured = append(jig.measured, check.Measurements())
+	}
+	if !settings.IsModbus() {
+		jig.wire = newLineWire(settings, procedure)
+		return jig, nil
+	}
+	var err error
+	jig.wire, err = newModbusWire(settings, procedure)
+	return jig, err
+}
+
+// Close releases the link. It leaves the units as they are.
+func (j *Jig) Close() { j.wire.close() }
+
+// Poll checks each unit once, and returns their results in the same order. It first sets up what needs
+// it, and tears down units that are no longer listed. An error means that no unit was observed.
+func (j *Jig) Poll(ctx context.Context, units []Unit) ([]Result, error) {
+	if err := j.begin(ctx); err != nil {
+		return nil, err
+	}
+	for unit := range j.ready {
+		if !slices.Contains(units, unit) {
+			delete(j.ready, unit)
+			if _, err := j.carryOut(ctx, j.procedure.Teardown, false, []Unit{unit}); err != nil {
+				return nil, err
+			}
+		}
+	}
+	unready, err := j.setUp(ctx, units)
+	if err != nil {
+		return nil, err
+	}
+	results := make([]Result, len(units))
+	doubted := map[Unit]bool{}
+	// Without a probe, one unit's silence can hide those after it, so such units go last.
+	for _, last := range []bool{false, true} {
+		for i, unit := range units {
+			if j.doubted[unit] != last {
+				continue
+			}
+			if results[i], err = j.check(ctx, unit, unready[unit]); err != nil {
+				return nil, err
+			}
+			doubted[unit] = results[i].Outcome == Unobserved && results[i].Reason != hiddenBySilence
+		}
+	}
+	j.doubted = doubted
+	if err := j.wire.end(ctx); err != nil {
+		return nil, err
+	}
+	return results, nil
+}
+
+func (j *Jig) begin(ctx context.Context) error {
+	restarted, err := j.wire.begin(ctx)
+	if restarted {
+		j.jigReady = false
+		for unit := range j.ready {
+			j.ready[unit] = false
+		}
+	}
+	return err
+}
+
+func (j *Jig) setUp(ctx context.Context, units []Unit) (unready map[Unit]answer, err error) {
+	waiting := slices.DeleteFunc(slices.Clone(units), func(unit Unit) bool { return j.ready[unit] })
+	if j.jigReady && len(waiting) == 0 {
+		return nil, nil
+	}
+	unready, err = j.carryOut(ctx, j.procedure.Setup, !j.jigReady, waiting)
+	j.jigReady = j.jigReady || err == nil
+	for _, unit := range waiting {
+		_, refused := unready[unit]
+		j.ready[unit] = err == nil && !refused
+	}
+	return unready, err
+}
+
+// carryOut sends set-up or tear-down steps, and returns the units that did not take theirs.
+func (j *Jig) carryOut(ctx context.Context, steps []procedures.Step, wholeJig bool, units []Unit) (map[Unit]answer, error) {
+	refused := map[Unit]answer{}
+	for i := range steps {
+		step, targets := &steps[i], units
+		if !step.PerUnit() {
+			if targets = nil; wholeJig {
+				targets = []Unit{{}}
+			}
+		}
+		for _, unit := range targets {
+			if _, skip := refused[unit]; skip {
+				continue
+			}
+			got, err := j.take(ctx, step, unit)
+			switch {
+			case err != nil:
+				return nil, err
+			case got.wrong+got.doubt == "":
+			case unit == Unit{}:
+				return nil, fmt.Errorf("the jig did not take a set-up or tear-down step: %s%s", got.wrong, got.doubt)
+			default:
+				refused[unit] = got
+			}
+		}
+	}
+	return refused, nil
+}
+
+func (j *Jig) take(ctx context.Context, step *procedures.Step, unit Unit) (answer, error) {
+	got, err := j.wire.exchange(ctx, step, unit)
+	if err == nil && step.Wait > 0 {
+		select {
+		case <-time.After(step.Wait):
+		case <-ctx.Done():
+			err = ctx.Err()
+		}
+	}
+	return got, err
+}
+
+func (j *Jig) check(ctx context.Context, unit Unit, setUp answer) (Result, error) {
+	result := Result{Outcome: Passed}
+	miss := func(name, why string) {
+		if result.Outcome == Passed {
+			result.Outcome, result.Reason = Missed, name+": "+why
+		}
+	}
+	got, name := setUp, "set-up"
+	for i := range j.procedure.Checks {
+		// After a wrong answer, later checks would only wait out their timeouts.
+		if check := &j.procedure.Checks[i]; got.wrong+got.doubt == "" {
+			var err error
+			if got, err = j.take(ctx, &check.Step, unit); err != nil {
+				return Result{}, err
+			}
+			name = check.Name
+		}
+		for m, measurement := range j.measured[i] {
+			value := math.NaN()
+			if m < len(got.values) {
+				value = got.values[m]
+				if !measurement.Allows(value) {
+					miss(name, fmt.Sprintf("%s is %g, and must be %s", measurement.Name, value, measurement.Limit))
+				}
+			}
+			result.Values = append(result.Values, value)
+		}
+		got.values = nil
+	}
+	if got.wrong != "" {
+		miss(name, got.wrong)
+	}
+	// A miss that was seen stands, whatever became of the later checks.
+	if got.doubt != "" && result.Outcome == Passed {
+		return Result{Outcome: Unobserved, Reason: got.doubt}, nil
+	}
+	return result, nil
+}
+
+// Teardown sends the procedure's tear-down steps for the jig and the given units. The next Poll sets them up again.
+func (j *Jig) Teardown(ctx context.Context, units []Unit) error {
+	j.jigReady = false
+	clear(j.ready)
+	if len(j.procedure.Teardown) == 0 {
+		return nil
+	}
+	if err := j.begin(ctx); err != nil {
+		return err
+	}
+	refused, err := j.carryOut(ctx, j.procedure.Teardown, true, units)
+	for _, unit := range slices.SortedFunc(maps.Keys(refused), func(a, b Unit) int { return a.Slot - b.Slot }) {
+		err = errors.Join(err, fmt.Errorf("slot %d did not take its tear-down: %s%s", unit.Slot, refused[unit].wrong, refused[unit].doubt))
+	}
+	return err
+}

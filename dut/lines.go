@@ -1,0 +1,292 @@
+package dut
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/stressbench/stressbench/internal/link"
+	"github.com/stressbench/stressbench/procedures"
+)
+
+const hiddenBySilence = "not asked, since a late reply from another slot could pass for its own; give the procedure a probe"
+
+var errRestarted = errors.New("the jig has restarted")
+
+// lineWire speaks the line protocol. A reply need not name its request, but a jig
+// answers in order: once it has answered a fence (the probe, or else the identity),
+// no earlier reply is on its way. So a fence follows every timeout and ends every
+// cycle, and a reply that turns up out of turn voids the cycle.
+type lineWire struct {
+	settings Settings
+	probe    *procedures.Step
+	limits   map[*procedures.Step]map[string]procedures.Limit
+	requests map[requestKey]*request
+	reader   lineReader
+	conn     *link.Conn
+
+	inStep     bool // the last cycle ended well
+	restarted  bool
+	fenceOwed  bool
+	replyOwed  bool // in this cycle, with no fence to settle it
+	owedBefore bool
+	answered   bool
+}
+
+type requestKey struct {
+	step *procedures.Step
+	unit Unit
+}
+
+// heard is what arrived while one reply was awaited.
+type heard struct {
+	matched bool
+	values  []float64
+	other   string // the last line that was not the reply
+	noise   string
+	stray   string // a line that would answer some other request
+}
+
+func newLineWire(settings Settings, procedure *procedures.Procedure) *lineWire {
+	w := &lineWire{settings: settings, probe: procedure.Probe, reader: newLineReader(settings), requests: map[requestKey]*request{}}
+	w.limits = map[*procedures.Step]map[string]procedures.Limit{}
+	for i := range procedure.Checks {
+		w.limits[&procedure.Checks[i].Step] = procedure.Checks[i].Limits
+	}
+	return w
+}
+
+func (w *lineWire) fence() *procedures.Step { return cmp.Or(w.probe, w.settings.Identity) }
+
+func (w *lineWire) begin(ctx context.Context) (restarted bool, err error) {
+	w.owedBefore, w.replyOwed, w.answered = w.replyOwed, false, false
+	inStep := w.inStep
+	w.inStep = false
+	if err := w.connect(ctx); err != nil {
+		return false, err
+	}
+	if !inStep || w.restarted {
+		if err := w.getInStep(ctx); err != nil {
+			return false, err
+		}
+	}
+	restarted, w.restarted = w.restarted, false
+	return restarted, nil
+}
+
+// connect opens the link if need be, and discards what has arrived since the last cycle.
+func (w *lineWire) connect(ctx context.Context) (err error) {
+	if w.conn != nil {
+		pending, lost := w.conn.Pending()
+		w.reader.add(pending)
+		for got, more := w.reader.next(); more; got, more = w.reader.next() {
+			w.restarted = w.restarted || got.kind == lineBanner
+		}
+		w.reader.dropNoise()
+		if lost == nil {
+			return nil
+		}
+		w.close()
+	}
+	w.conn, err = link.Open(ctx, w.settings.Port, w.settings.Serial)
+	return err
+}
+
+func (w *lineWire) getInStep(ctx context.Context) error {
+	if w.fence() == nil {
+		return nil
+	}
+	owed := w.fenceOwed
+	_, err := w.askJig(ctx, w.fence())
+	// Opening a port resets many microcontrollers, which then miss the first command.
+	if errors.Is(err, errRestarted) {
+		owed = true
+		_, err = w.askJig(ctx, w.fence())
+	}
+	// That answer may have been an older fence's, with this one's still to come.
+	if err == nil && owed {
+		_, err = w.await(ctx, &request{})
+	}
+	if err == nil && w.probe != nil && w.settings.Identity != nil {
+		_, err = w.askJig(ctx, w.settings.Identity)
+	}
+	w.fenceOwed = w.fenceOwed && err != nil
+	return err
+}
+
+func (w *lineWire) exchange(ctx context.Context, step *procedures.Step, unit Unit) (answer, error) {
+	asked, err := w.requestFor(step, unit)
+	if err != nil {
+		return answer{}, err
+	}
+	if w.replyOwed && !asked.tagged {
+		return answer{doubt: hiddenBySilence}, nil
+	}
+	got, err := w.ask(ctx, asked)
+	switch {
+	case err != nil || asked.pattern == nil:
+		return answer{}, err
+	case got.matched:
+		return answer{values: got.values}, outOfTurn(got)
+	}
+	late := heard{}
+	if w.fence() == nil {
+		w.replyOwed = w.replyOwed || got.other == "" || got.stray != ""
+	} else if late, err = w.askJig(ctx, w.fence()); err != nil {
+		return answer{}, err
+	}
+	switch noise := cmp.Or(got.noise, late.noise); {
+	case late.stray != "":
+		return answer{doubt: fmt.Sprintf("the reply to %q came late; lengthen the jig's timeout", asked.command)}, nil
+	case noise != "":
+		return answer{doubt: noise}, nil
+	case w.probe == nil && (got.other == "" || got.stray != "" && (w.replyOwed || w.owedBefore)):
+		return answer{doubt: describe(asked, got)}, nil
+	}
+	return answer{wrong: describe(asked, got)}, nil
+}
+
+func (w *lineWire) end(ctx context.Context) error {
+	for _, step := range []*procedures.Step{w.probe, w.settings.Identity} {
+		if step != nil {
+			if got, err := w.askJig(ctx, step); err != nil || got.stray != "" {
+				return cmp.Or(err, outOfTurn(got))
+			}
+		}
+	}
+	if w.replyOwed && !w.answered {
+		return w.silent(fmt.Errorf("the jig does not answer; %s", silenceMend))
+	}
+	if w.replyOwed || w.owedBefore {
+		if got, err := w.await(ctx, &request{}); err != nil || got.stray != "" {
+			return cmp.Or(err, outOfTurn(got))
+		}
+	}
+	w.inStep = true
+	return nil
+}
+
+const silenceMend = "check its power, the cable, the baud rate and line_ending"
+
+// askJig takes a step that the jig as a whole must answer.
+func (w *lineWire) askJig(ctx context.Context, step *procedures.Step) (heard, error) {
+	asked, err := w.requestFor(step, Unit{})
+	if err != nil {
+		return heard{}, err
+	}
+	got, err := w.ask(ctx, asked)
+	if err != nil || got.matched {
+		return got, err
+	}
+	w.fenceOwed = true
+	switch {
+	case got.noise != "":
+		err = errors.New(got.noise)
+	case got.other == "":
+		err = fmt.Errorf("%s; %s", describe(asked, got), silenceMend)
+	case step == w.settings.Identity:
+		err = fmt.Errorf("wrong jig: %s; two cables may be swapped", describe(asked, got))
+	default:
+		err = fmt.Errorf("%s; check the probe, and the jig's prompt and checksum settings", describe(asked, got))
+	}
+	return got, w.silent(err)
+}
+
+// silent allows for a jig that lost its power, and for a TCP connection that is half open.
+func (w *lineWire) silent(err error) error {
+	w.restarted = true
+	if link.IsTCP(w.settings.Port) {
+		w.close()
+	}
+	return err
+}
+
+func (w *lineWire) requestFor(step *procedures.Step, unit Unit) (_ *request, err error) {
+	key := requestKey{step, unit}
+	if w.requests[key] == nil {
+		w.requests[key], err = newRequest(step, unit, w.limits[step])
+	}
+	return w.requests[key], err
+}
+
+func (w *lineWire) ask(ctx context.Context, asked *request) (heard, error) {
+	command := asked.command
+	if w.settings.Checksum.Commands {
+		command = w.settings.Checksum.Add(command)
+	}
+	w.reader.sent(command)
+	if err := w.conn.Send([]byte(command + lineEndings[w.settings.LineEnding])); err != nil {
+		w.close()
+		return heard{}, err
+	}
+	if asked.pattern == nil {
+		return heard{}, nil
+	}
+	return w.await(ctx, asked)
+}
+
+// await listens until the reply comes or the time is up.
+func (w *lineWire) await(ctx context.Context, asked *request) (got heard, err error) {
+	deadline := time.Now().Add(w.settings.timeout())
+	for {
+		next, whole := w.reader.next()
+		switch {
+		case !whole:
+			chunk, err := w.conn.Receive(ctx, deadline)
+			if errors.Is(err, link.ErrTimeout) {
+				return got, nil
+			}
+			if err != nil {
+				w.close()
+				return got, err
+			}
+			w.reader.add(chunk)
+		case next.kind == lineBanner:
+			w.restarted = true
+			return got, errRestarted
+		case next.kind == lineNoise:
+			got.noise = next.text
+		default:
+			if got.values, got.matched = asked.match(next.text); got.matched {
+				w.answered = true
+				return got, nil
+			}
+			if next.text != asked.command {
+				got.other, w.answered = next.text, true
+			}
+			if got.stray == "" && w.answersAny(next.text) {
+				got.stray = next.text
+			}
+		}
+	}
+}
+
+func (w *lineWire) answersAny(text string) bool {
+	for _, known := range w.requests {
+		if _, matches := known.match(text); matches {
+			return true
+		}
+	}
+	return false
+}
+
+func (w *lineWire) close() {
+	w.conn.Close()
+	w.conn, w.restarted, w.reader = nil, true, newLineReader(w.settings)
+}
+
+func outOfTurn(got heard) error {
+	if got.stray == "" {
+		return nil
+	}
+	return fmt.Errorf(`the reply %.60q came out of turn; lengthen the timeout or, if the jig repeats commands, write "echo: true"`, got.stray)
+}
+
+func describe(asked *request, got heard) string {
+	if got.other == "" {
+		return fmt.Sprintf("no answer to %q", asked.command)
+	}
+	return fmt.Sprintf("%q got %.60q, which does not match %s", asked.command, got.other, asked.pattern)
+}

@@ -1,0 +1,110 @@
+package dut
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/stressbench/stressbench/internal/modbus"
+	"github.com/stressbench/stressbench/procedures"
+)
+
+// modbusWire speaks to a jig that answers for its units, so silence is never a unit's doing.
+type modbusWire struct {
+	device          *modbus.Device
+	probe, identity *procedures.Step
+	inStep          bool
+}
+
+func newModbusWire(settings Settings, procedure *procedures.Procedure) (*modbusWire, error) {
+	device, err := modbus.NewDevice(modbus.Config{
+		Endpoint: modbus.Endpoint{Port: settings.Port, RTU: settings.Protocol == ModbusRTU},
+		Serial:   settings.Serial,
+		Unit:     cmp.Or(settings.UnitID, 1),
+		Timeout:  settings.timeout(),
+	})
+	return &modbusWire{device: device, probe: procedure.Probe, identity: settings.Identity}, err
+}
+
+func (w *modbusWire) begin(ctx context.Context) (restarted bool, err error) {
+	if !w.inStep {
+		restarted, err = true, w.end(ctx)
+	}
+	w.inStep = false
+	return restarted, err
+}
+
+func (w *modbusWire) exchange(ctx context.Context, step *procedures.Step, unit Unit) (answer, error) {
+	got, err := w.carry(ctx, step, max(unit.Slot-1, 0))
+	var refusal modbus.Exception
+	if errors.As(err, &refusal) && refusal.FromDevice() && refusal != modbus.DeviceBusy {
+		return answer{wrong: err.Error()}, nil
+	}
+	return got, err
+}
+
+func (w *modbusWire) carry(ctx context.Context, step *procedures.Step, strides int) (got answer, err error) {
+	if write := step.Write; write != nil {
+		register, err := strided(write.Register, write.Stride, strides)
+		if err == nil {
+			err = w.device.Write(ctx, register, write.Value, 0)
+		}
+		return got, wrapf(err, "writing register %d", register.Address)
+	}
+	read := step.Read
+	register, err := strided(read.Register, read.Stride, strides)
+	if err != nil {
+		return got, err
+	}
+	value, err := w.device.Read(ctx, register)
+	if err != nil {
+		return got, wrapf(err, "reading register %d", register.Address)
+	}
+	// Dividing by 100 gives 5.01 where multiplying by 0.01 would give 5.010000000000001.
+	value /= 1 / cmp.Or(read.Scale, 1)
+	if read.As != "" {
+		got.values = []float64{value}
+	}
+	if read.Equals != nil && value != *read.Equals && float32(value) != float32(*read.Equals) {
+		got.wrong = fmt.Sprintf("register %d holds %g, not %g", register.Address, value, *read.Equals)
+	}
+	return got, nil
+}
+
+func strided(register modbus.Register, stride uint16, strides int) (modbus.Register, error) {
+	address := int(register.Address) + strides*int(stride)
+	if address+int(register.Words()) > math.MaxUint16+1 {
+		return register, fmt.Errorf("slot %d would be at register %d, which cannot exist; check the stride", strides+1, address)
+	}
+	register.Address = uint16(address)
+	return register, nil
+}
+
+func wrapf(err error, format string, address uint16) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf(format+": %w", address, err)
+}
+
+func (w *modbusWire) end(ctx context.Context) error {
+	for _, step := range []*procedures.Step{w.probe, w.identity} {
+		if step == nil {
+			continue
+		}
+		switch got, err := w.carry(ctx, step, 0); {
+		case err != nil:
+			return err
+		case got.wrong != "" && step == w.identity:
+			return fmt.Errorf("wrong jig: %s; two cables may be swapped", got.wrong)
+		case got.wrong != "":
+			return fmt.Errorf("the probe fails: %s", got.wrong)
+		}
+	}
+	w.inStep = true
+	return nil
+}
+
+func (w *modbusWire) close() { w.device.Close() }

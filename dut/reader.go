@@ -1,0 +1,115 @@
+package dut
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+const maxLineBytes = 4096
+
+type lineKind int
+
+const (
+	lineText lineKind = iota
+	lineNoise
+	lineBanner
+)
+
+type line struct {
+	kind lineKind
+	text string // for noise, what is wrong with it
+}
+
+// lineReader cuts a jig's bytes into lines, less prompts, echoes and check values.
+type lineReader struct {
+	settings Settings
+	banner   *regexp.Regexp
+	ignore   []*regexp.Regexp
+	buffer   []byte
+	skipping bool     // the rest of a line that was too long
+	echoes   []string // commands whose echo is yet to come
+}
+
+func newLineReader(settings Settings) lineReader {
+	reader := lineReader{settings: settings}
+	// Settings.Check has compiled each of these.
+	if settings.Banner != "" {
+		reader.banner = regexp.MustCompile(settings.Banner)
+	}
+	for _, pattern := range settings.Ignore {
+		reader.ignore = append(reader.ignore, regexp.MustCompile(pattern))
+	}
+	return reader
+}
+
+func (r *lineReader) add(chunk []byte) { r.buffer = append(r.buffer, chunk...) }
+
+func (r *lineReader) sent(command string) {
+	if r.settings.Echo {
+		r.echoes = append(r.echoes[max(0, len(r.echoes)-63):], command)
+	}
+}
+
+// dropNoise forgets an unfinished line of noise, which would spoil the next reply.
+func (r *lineReader) dropNoise() {
+	if r.skipping || !isText(string(r.buffer)) {
+		r.buffer, r.skipping = nil, false
+	}
+}
+
+// next returns the next line that matters, if a whole one has arrived.
+func (r *lineReader) next() (line, bool) {
+	for {
+		end := bytes.IndexAny(r.buffer, "\r\n")
+		if end < 0 && len(r.buffer) <= maxLineBytes {
+			return line{}, false
+		}
+		tooLong := r.skipping || end < 0 || end > maxLineBytes
+		var text string
+		if r.skipping = end < 0; r.skipping {
+			r.buffer = nil
+		} else {
+			text, r.buffer = string(r.buffer[:end]), r.buffer[end+1:]
+		}
+		if tooLong {
+			return line{lineNoise, "a line has no end"}, true
+		}
+		if got, matters := r.classify(text); matters {
+			return got, true
+		}
+	}
+}
+
+func (r *lineReader) classify(text string) (got line, matters bool) {
+	for prompt := strings.TrimSpace(r.settings.Prompt); prompt != "" && strings.HasPrefix(text, prompt); {
+		text = strings.TrimLeft(text[len(prompt):], " ")
+	}
+	if at := slices.Index(r.echoes, text); at >= 0 {
+		r.echoes = r.echoes[at+1:]
+		return line{}, false
+	}
+	switch {
+	case r.banner != nil && r.banner.MatchString(text):
+		return line{lineBanner, text}, true
+	case strings.TrimSpace(text) == "" || slices.ContainsFunc(r.ignore, func(p *regexp.Regexp) bool { return p.MatchString(text) }):
+		return line{}, false
+	case !isText(text):
+		return line{lineNoise, "the reply is garbled; check the baud rate, the parity and the wiring"}, true
+	}
+	text, intact := r.settings.Checksum.Strip(text)
+	if !intact {
+		return line{lineNoise, "a line's checksum is wrong; check the checksum and echo settings, and the wiring"}, true
+	}
+	return line{lineText, text}, true
+}
+
+// isText lets STX and ETX through, since some jigs frame their replies with them.
+func isText(text string) bool {
+	return utf8.ValidString(text) && !strings.ContainsFunc(text, func(r rune) bool {
+		return unicode.IsControl(r) && r != '\t' && r != '\x02' && r != '\x03'
+	})
+}

@@ -1,0 +1,141 @@
+package procedures
+
+import (
+	"embed"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/stressbench/stressbench/internal/boards"
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/table"
+	"github.com/stressbench/stressbench/internal/yamlfile"
+	"github.com/stressbench/stressbench/planner"
+)
+
+//go:embed *.yaml
+var builtIn embed.FS
+
+// Names lists the built-in procedures.
+func Names() []string {
+	names, _ := fs.Glob(builtIn, "*.yaml") // the pattern is valid
+	for i, name := range names {
+		names[i] = strings.ToUpper(strings.TrimSuffix(name, ".yaml"))
+	}
+	return names
+}
+
+// Load reads a procedure file or, if no file has that name, a built-in procedure.
+func Load(nameOrPath string) (*Procedure, error) {
+	info, err := os.Stat(nameOrPath)
+	if err != nil || info.IsDir() {
+		name := strings.ToLower(nameOrPath) + ".yaml"
+		if data, err := builtIn.ReadFile(name); err == nil {
+			return parse(name, data)
+		}
+	}
+	if err != nil && filepath.Ext(nameOrPath) == "" {
+		return nil, input.At(nameOrPath, 0, "no such file or built-in procedure; %s", input.Suggest(nameOrPath, Names()))
+	}
+	data, err := input.ReadFile(nameOrPath, yamlfile.MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return parse(nameOrPath, data)
+}
+
+func parse(name string, data []byte) (*Procedure, error) {
+	p := &Procedure{Stress: Stress{MaxOutage: 30 * time.Minute}}
+	file, err := yamlfile.Decode(name, data, p)
+	if err != nil {
+		return nil, err
+	}
+	if err := file.CheckVersion(p.Version); err != nil {
+		return nil, err
+	}
+	p.Source = file.Text
+	if err := p.Acceleration.resolveUse(); err != nil {
+		return nil, file.Locate("acceleration", err)
+	}
+	if err := p.resolveParts(file); err != nil {
+		return nil, err
+	}
+	if err := p.validate(); err != nil {
+		return nil, file.Locate("", err)
+	}
+	return p, nil
+}
+
+func (a *Acceleration) resolveUse() error {
+	if (a.UseC == nil) == (a.UseProfile == nil) {
+		return input.Keyf("", "give one of use_c and use_profile")
+	}
+	if a.UseC != nil {
+		a.UseProfile = []planner.UseTemp{{TempC: *a.UseC, Share: 1}}
+	}
+	return nil
+}
+
+func (p *Procedure) resolveParts(file *yamlfile.File) error {
+	a := &p.Acceleration
+	given := slices.DeleteFunc([]string{"ea_ev", "parts", "part_list"}, func(key string) bool { return !file.Has("acceleration." + key) })
+	if len(given) != 1 {
+		return file.Errorf("acceleration", "give exactly one of ea_ev, parts (a board table) and part_list")
+	}
+	for _, key := range []string{"sheet", "encoding", "decimal", "energies"} {
+		if given[0] != "parts" && file.Has("acceleration."+key) {
+			return file.Errorf("acceleration."+key, "is for a board table; give parts, or remove this key")
+		}
+	}
+	switch given[0] {
+	case "ea_ev":
+		a.PartList = []planner.Part{{Name: "whole board", Weight: 1, EaEV: *a.EaEV}}
+	case "parts":
+		if err := p.readParts(file); err != nil {
+			return err
+		}
+	default:
+		if err := requirePartKeys(file, len(a.PartList)); err != nil {
+			return err
+		}
+	}
+	for i := range a.PartList {
+		if a.PartList[i].SelfHeatK == 0 {
+			a.PartList[i].SelfHeatK = a.SelfHeatK
+		}
+	}
+	return nil
+}
+
+// requirePartKeys keeps a missing weight or energy from being read as 0.
+func requirePartKeys(file *yamlfile.File, parts int) error {
+	for i := range parts {
+		for _, key := range []string{"weight", "ea_ev"} {
+			if part := item("acceleration.part_list", i); !file.Has(part + "." + key) {
+				return file.Errorf(part, "the key %q is missing; add it", key)
+			}
+		}
+	}
+	return nil
+}
+
+func (p *Procedure) readParts(file *yamlfile.File) error {
+	a := &p.Acceleration
+	options := boards.Options{Table: table.Options{Sheet: a.Sheet, Encoding: a.Encoding, Decimal: a.Decimal}, Energies: a.Energies}
+	all, err := boards.ReadFile(file.Resolve(a.Parts), options)
+	if err != nil {
+		return file.Locate("acceleration.parts", err)
+	}
+	board, err := boards.Find(all, p.Board)
+	if err != nil {
+		return file.Errorf("board", "in %s, %v", a.Parts, err)
+	}
+	if limitC := board.DesignLimitC; limitC != nil && p.Stress.DesignLimitC > *limitC {
+		return file.Errorf("stress.design_limit_c", "is above the %g °C that %s gives for this board; make the two agree", *limitC, a.Parts)
+	}
+	a.PartList = board.Parts
+	return nil
+}

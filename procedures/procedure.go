@@ -1,0 +1,115 @@
+// Package procedures describes how one board is tested: its target, stress,
+// checks and failure criteria. docs/procedures.md describes the file.
+package procedures
+
+import (
+	"time"
+
+	"github.com/stressbench/stressbench/planner"
+)
+
+// Procedure is a board's test, as Load returns it: valid, and needing no other file.
+type Procedure struct {
+	Version  int    `json:"version" file:"required"`
+	Board    string `json:"board" file:"required"`
+	Title    string `json:"title,omitempty"`
+	Revision string `json:"revision,omitempty"`
+	// Example marks a procedure whose checks are for no real jig.
+	Example bool   `json:"example,omitempty"`
+	Notes   string `json:"notes,omitempty"`
+	// Samples is the number of units planned for. A run may have any number.
+	Samples       int           `json:"samples,omitempty"`
+	Specification Specification `json:"specification,omitzero"`
+
+	Target       Target       `json:"target" file:"required"`
+	Acceleration Acceleration `json:"acceleration" file:"required"`
+	Stress       Stress       `json:"stress" file:"required"`
+	Poll         Poll         `json:"poll" file:"required"`
+
+	Probe    *Step   `json:"probe,omitempty"` // shows that a jig is alive
+	Setup    []Step  `json:"setup,omitempty"`
+	Checks   []Check `json:"checks,omitempty"`
+	Teardown []Step  `json:"teardown,omitempty"`
+
+	Source string `json:"source,omitempty" file:"-"` // the file's text
+}
+
+// Specification is what the signed procedure says of the board and its jig.
+type Specification struct {
+	Inputs  []Signal `json:"inputs,omitempty"`
+	Outputs []Signal `json:"outputs,omitempty"`
+	Jig     string   `json:"jig,omitempty"`
+}
+
+// Signal is one of a board's inputs or outputs.
+type Signal struct {
+	Name   string `json:"name" file:"required"`
+	Rating string `json:"rating" file:"required"`
+}
+
+// Target is what a run must show.
+type Target struct {
+	MTBFH           float64     `json:"mtbf_h" file:"required"`
+	Confidence      float64     `json:"confidence" file:"required,fraction"`
+	AllowedFailures int         `json:"allowed_failures"`
+	Sequential      *Sequential `json:"sequential,omitempty"` // nil for a fixed plan
+}
+
+// Sequential chooses a truncated probability ratio plan.
+type Sequential struct {
+	Discrimination float64 `json:"discrimination" file:"required"`
+	ProducerRisk   float64 `json:"producer_risk" file:"required,fraction"`
+}
+
+// Rule returns the rule that decides a run.
+func (t Target) Rule() (planner.Rule, error) {
+	if s := t.Sequential; s != nil {
+		return planner.SequentialRule(t.MTBFH, s.Discrimination, 1-t.Confidence, s.ProducerRisk)
+	}
+	return planner.FixedRule(t.MTBFH, t.Confidence, t.AllowedFailures)
+}
+
+// Acceleration is a board's use and parts. A file gives each in one of several
+// ways; Load fills UseProfile and PartList from whichever it chose.
+type Acceleration struct {
+	UseC       *float64          `json:"use_c,omitempty"`
+	UseProfile []planner.UseTemp `json:"use_profile,omitempty"`
+
+	EaEV      *float64       `json:"ea_ev,omitempty"`
+	SelfHeatK float64        `json:"self_heat_k,omitempty"` // of every part that gives none
+	PartList  []planner.Part `json:"part_list,omitempty"`
+
+	Parts    string             `json:"parts,omitempty"` // the path of a board table
+	Sheet    string             `json:"sheet,omitempty"`
+	Encoding string             `json:"encoding,omitempty"`
+	Decimal  string             `json:"decimal,omitempty"`
+	Energies map[string]float64 `json:"energies,omitempty"` // in eV, by class
+}
+
+// Model returns the acceleration in the planner's terms.
+func (a Acceleration) Model() planner.Acceleration {
+	return planner.Acceleration{Use: a.UseProfile, Parts: a.PartList}
+}
+
+// Stress is the temperature that a run holds, and its safety limits.
+type Stress struct {
+	SetpointC       float64       `json:"setpoint_c" file:"required"`
+	ToleranceK      float64       `json:"tolerance_k" file:"required"`
+	DesignLimitC    float64       `json:"design_limit_c" file:"required"`
+	TripC           float64       `json:"trip_c" file:"required"`
+	RampKPerMin     float64       `json:"ramp_k_per_min" file:"required"`
+	Settle          time.Duration `json:"settle" file:"required"`
+	CreditOutOfBand bool          `json:"credit_out_of_band"`
+	// MaxOutage is the longest stop of the controller after which a run resumes by itself.
+	MaxOutage time.Duration `json:"max_outage"`
+}
+
+// Poll says how often units are checked, and how many misses make a failure.
+type Poll struct {
+	Every   time.Duration `json:"every" file:"required"`
+	MaxGap  time.Duration `json:"max_gap" file:"required"`
+	Confirm int           `json:"confirm" file:"required"`
+}
+
+// Factor returns the acceleration factor at the set point.
+func (p *Procedure) Factor() float64 { return p.Acceleration.Model().Factor(p.Stress.SetpointC) }

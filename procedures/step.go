@@ -1,0 +1,133 @@
+package procedures
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/modbus"
+)
+
+// Step is one exchange with a jig: a line sent, or a Modbus register read or written.
+type Step struct {
+	// In Send and Expect, {slot} and {serial} stand for the unit's.
+	Send string `json:"send,omitempty"`
+	// Expect is a regular expression for the reply; empty if there is none.
+	Expect string `json:"expect,omitempty"`
+
+	Read  *Read  `json:"read,omitempty"`
+	Write *Write `json:"write,omitempty"`
+
+	Wait time.Duration `json:"wait,omitempty"` // afterwards, for a relay to settle
+}
+
+// Register is an address, with the type and word order of the number there.
+type Register = modbus.Register
+
+// Read reads a register of a Modbus jig. Slot n's is at Address + (n−1)·Stride.
+type Read struct {
+	Register
+	Stride uint16   `json:"stride,omitempty"`
+	Scale  float64  `json:"scale,omitempty"` // multiplies the number; 1 if left out
+	As     string   `json:"as,omitempty"`    // the measurement's name
+	Equals *float64 `json:"equals,omitempty"`
+}
+
+// Write writes a register of a Modbus jig. Slot n's is at Address + (n−1)·Stride.
+type Write struct {
+	Register
+	Stride uint16  `json:"stride,omitempty"`
+	Value  float64 `json:"value" file:"required"`
+}
+
+// IsModbus reports whether the step reads or writes a register.
+func (s Step) IsModbus() bool { return s.Read != nil || s.Write != nil }
+
+// PerUnit reports whether the step differs from unit to unit.
+func (s Step) PerUnit() bool {
+	return s.Read != nil && s.Read.Stride != 0 || s.Write != nil && s.Write.Stride != 0 || placeholder.MatchString(s.Send+s.Expect)
+}
+
+var (
+	placeholder = regexp.MustCompile(`\{(slot|serial)\}`)
+	braced      = regexp.MustCompile(`(?:^|[^pPx])\{([A-Za-z_]+)\}`)
+)
+
+// Command returns the line to send for a unit.
+func (s Step) Command(slot int, serial string) string {
+	return strings.NewReplacer("{slot}", fmt.Sprint(slot), "{serial}", serial).Replace(s.Send)
+}
+
+// Pattern returns what a unit's reply must match. The serial number is matched as text.
+func (s Step) Pattern(slot int, serial string) (*regexp.Regexp, error) {
+	return regexp.Compile(strings.NewReplacer("{slot}", fmt.Sprint(slot), "{serial}", "(?:"+regexp.QuoteMeta(serial)+")").Replace(s.Expect))
+}
+
+// measures lists the names of the numbers that the step yields.
+func (s Step) measures() (names []string) {
+	if s.Read != nil && s.Read.As != "" {
+		return []string{s.Read.As}
+	}
+	if pattern, err := s.Pattern(1, "A"); err == nil {
+		for _, name := range pattern.SubexpNames() {
+			if name != "" {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+// Validate reports the first key that is wrong.
+func (s Step) Validate() error {
+	switch {
+	case s.Read != nil && s.Write != nil, s.IsModbus() && s.Send+s.Expect != "":
+		return input.Keyf("", "give one of send, read and write; put the other in a step of its own")
+	case s.Wait > time.Minute:
+		return input.Keyf("wait", "must be at most 1m")
+	case s.Read != nil:
+		return input.Under("read", s.Read.Check())
+	case s.Write != nil && s.Write.Input:
+		return input.Keyf("write.input", "an input register cannot be written; remove this key")
+	case s.Write != nil:
+		_, err := s.Write.Encode(s.Write.Value)
+		return input.Under("write", cmp.Or(s.Write.Check(), input.Under("value", err)))
+	case s.Send == "":
+		return input.Keyf("send", "give the line to send or, for a Modbus jig, read or write")
+	case strings.ContainsFunc(s.Send, func(r rune) bool { return r == '\r' || r == '\n' }):
+		return input.Keyf("send", "must be one line; the bench's line_ending is added to it")
+	}
+	if _, err := s.Pattern(1, "A"); err != nil {
+		return input.Keyf("expect", "is not a regular expression (%v); put a backslash before a sign that is meant as text", err)
+	}
+	if strings.ContainsFunc(s.Expect, func(r rune) bool { return unicode.IsControl(r) && r != '\t' }) {
+		return input.Keyf("expect", "holds a control character, but a reply is matched without its line end; write it in 'single quotes' on one line")
+	}
+	return cmp.Or(checkPlaceholders("send", s.Send), checkPlaceholders("expect", s.Expect))
+}
+
+func checkPlaceholders(key, text string) error {
+	for _, found := range braced.FindAllStringSubmatch(text, -1) {
+		if name := found[1]; name != "slot" && name != "serial" {
+			return input.Keyf(key, "{%s} stands for nothing; write {slot} or {serial}", name)
+		}
+	}
+	return nil
+}
+
+// ValidateProbe is Validate for a step that asks after a jig as a whole.
+func (s Step) ValidateProbe() error {
+	switch err := s.Validate(); {
+	case err != nil:
+		return err
+	case s.Expect == "" && s.Read == nil:
+		return input.Keyf("expect", "only an answer shows that a jig is there; add expect or, for a Modbus jig, read")
+	case s.PerUnit():
+		return input.Keyf("", "is for the jig as a whole; remove {slot}, {serial} or stride")
+	}
+	return nil
+}

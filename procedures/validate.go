@@ -1,0 +1,113 @@
+package procedures
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/planner"
+)
+
+const (
+	maxSteps        = 200
+	maxMeasurements = 64
+	minPollEvery    = 10 * time.Millisecond
+)
+
+func item(list string, index int) string { return fmt.Sprintf("%s[%d]", list, index) }
+
+func (p *Procedure) validate() error {
+	switch {
+	case strings.TrimSpace(p.Board) == "":
+		return input.Keyf("board", "is empty; give the board's name")
+	case p.Samples < 0:
+		return input.Keyf("samples", "must be 1 or more")
+	}
+	return cmp.Or(
+		input.Under("target", p.Target.validate()),
+		input.Under("acceleration", p.Acceleration.Model().Validate()),
+		input.Under("stress", p.Stress.validate()),
+		input.Under("poll", p.Poll.validate()),
+		p.validateSteps(),
+	)
+}
+
+func (t Target) validate() error {
+	switch {
+	case !(t.MTBFH > 0):
+		return input.Keyf("mtbf_h", "must be above 0")
+	case t.AllowedFailures < 0:
+		return input.Keyf("allowed_failures", "must be 0 or more")
+	case t.Sequential != nil && t.AllowedFailures != 0:
+		return input.Keyf("allowed_failures", "a sequential plan sets its own; remove this key or sequential")
+	}
+	_, err := t.Rule()
+	return err
+}
+
+func (s Stress) validate() error {
+	switch {
+	case s.SetpointC > s.DesignLimitC:
+		return input.Keyf("setpoint_c", "%g °C is above the design limit (design_limit_c) of %g °C; lower the set point", s.SetpointC, s.DesignLimitC)
+	case !(s.ToleranceK > 0):
+		return input.Keyf("tolerance_k", "must be above 0; 2 is usual")
+	case s.TripC <= s.SetpointC:
+		return input.Keyf("trip_c", "%g °C would trip at the set point; put it above %g °C, the top of the band", s.TripC, s.SetpointC+s.ToleranceK)
+	case !(s.RampKPerMin >= 0.001):
+		return input.Keyf("ramp_k_per_min", "must be at least 0.001; 1 is usual")
+	}
+	return cmp.Or(input.Under("setpoint_c", planner.ValidateTemp(s.SetpointC)), input.Under("design_limit_c", planner.ValidateTemp(s.DesignLimitC)), input.Under("trip_c", planner.ValidateTemp(s.TripC)))
+}
+
+func (p Poll) validate() error {
+	switch {
+	case p.Every < minPollEvery || p.Every > 24*time.Hour:
+		return input.Keyf("every", "must be from %s to 24h", minPollEvery)
+	case p.MaxGap <= p.Every:
+		return input.Keyf("max_gap", "must be longer than every (%s), or no interval could earn exposure; three times as long is usual", p.Every)
+	case p.Confirm < 1 || p.Confirm > 1000:
+		return input.Keyf("confirm", "must be 1 to 1000; 3 is usual")
+	}
+	return nil
+}
+
+func (p *Procedure) validateSteps() error {
+	if len(p.Checks) == 0 {
+		return input.Keyf("checks", "a procedure with no checks would pass any unit; add at least one")
+	}
+	if len(p.Setup)+len(p.Checks)+len(p.Teardown) > maxSteps || len(p.Measurements()) > maxMeasurements {
+		return input.Keyf("checks", "the limits are %d steps and %d measurements; let the jig combine some", maxSteps, maxMeasurements)
+	}
+	var problems []error
+	note := func(key string, step Step, err error) {
+		if err == nil && step.IsModbus() != p.IsModbus() {
+			err = input.Keyf("", "a jig speaks lines or Modbus, not both; make this step like the first check")
+		}
+		problems = append(problems, input.Under(key, err))
+	}
+	if p.Probe != nil {
+		note("probe", *p.Probe, p.Probe.ValidateProbe())
+	}
+	for i, step := range p.Setup {
+		note(item("setup", i), step, step.Validate())
+	}
+	for i, check := range p.Checks {
+		note(item("checks", i), check.Step, check.validate())
+		if slices.ContainsFunc(p.Checks[:i], func(earlier Check) bool { return earlier.Name == check.Name }) {
+			problems = append(problems, input.Keyf(item("checks", i)+".name", "%q names an earlier check too; rename one", check.Name))
+		}
+	}
+	for i, step := range p.Teardown {
+		note(item("teardown", i), step, step.Validate())
+	}
+	if !slices.ContainsFunc(p.Checks, Check.judges) {
+		problems = append(problems, input.Keyf("checks", "no unit could miss these checks; give one an expect, an equals or limits"))
+	}
+	return cmp.Or(problems...)
+}
+
+// IsModbus reports whether the procedure is for a jig that speaks Modbus, not lines.
+func (p *Procedure) IsModbus() bool { return p.Checks[0].IsModbus() }
