@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -51,13 +50,6 @@ func (b *builder) atLeastOne(key string, value *int) (int, error) {
 	return *value, nil
 }
 
-func (b *builder) beside(path string) string {
-	if filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(filepath.Dir(b.file.Name), path)
-}
-
 // single builds a block that stands alone, so that a quantity becomes a series of its own.
 func (b *builder) single(keys blockKeys, key string) (*Block, error) {
 	block, err := b.build(keys, key)
@@ -71,7 +63,7 @@ func (b *builder) build(keys blockKeys, key string) (*Block, error) {
 	if b.expanded++; b.expanded > maxExpanded {
 		return nil, b.file.Errorf("system", "has too many blocks once each use is expanded; give alike blocks once, with a quantity")
 	}
-	given := slices.DeleteFunc(slices.Clone(definingKeys), func(name string) bool { return !b.file.Has(key + "." + name) })
+	given := keys.defining()
 	switch {
 	case len(given) == 0:
 		return nil, b.file.Errorf(key, "has no rate and no members; give one of: %s", strings.Join(definingKeys, ", "))

@@ -38,6 +38,19 @@ type blockKeys struct {
 
 var definingKeys = []string{"mttf_h", "mtbf_h", "rate_per_h", "fit", "fmeca", "run", "use", "series", "parallel", "k_of_n", "standby"}
 
+// defining returns those of definingKeys that the block has.
+func (k blockKeys) defining() (given []string) {
+	for i, has := range []bool{
+		k.MTTFH != nil, k.MTBFH != nil, k.RatePerH != nil, k.FIT != nil, k.FMECA != nil, k.Run != nil,
+		k.Use != "", k.Series != nil, k.Parallel != nil, k.KOfN != nil, k.Standby != nil,
+	} {
+		if has {
+			given = append(given, definingKeys[i])
+		}
+	}
+	return given
+}
+
 type groupKeys struct {
 	K       *int        `json:"k"`
 	N       *int        `json:"n"`

@@ -131,7 +131,7 @@ func (b *builder) fromFMECA(keys fmecaKeys, key string) (*Block, error) {
 	modes, read := b.fmecas[source]
 	if !read {
 		var err error
-		modes, err = ReadFMECA(b.beside(keys.File), table.Options{Sheet: keys.Sheet, Encoding: keys.Encoding, Decimal: keys.Decimal})
+		modes, err = ReadFMECA(b.file.Resolve(keys.File), table.Options{Sheet: keys.Sheet, Encoding: keys.Encoding, Decimal: keys.Decimal})
 		if err != nil {
 			return nil, b.file.Errorf(key+".file", "%v", err)
 		}

@@ -34,14 +34,15 @@ func TestMistakes(t *testing.T) {
 		bomb += fmt.Sprintf("  b%d: {series: [{use: b%d}, {use: b%d}]}\n", i, i+1, i+1)
 	}
 	for text, want := range map[string]string{
-		"system: {name: a}":                       "3: system: has no rate and no members",
-		"system: {mttf_h: 1, fit: 2}":             "has both mttf_h and fit",
-		"system: {mttf_h: 0}":                     "system.mttf_h: is 0; give a number above zero",
-		"system: {fit: 1, quantity: 0}":           "system.quantity: is 0",
-		"system: {series: []}":                    "has no members",
-		"system: {mtf_h: 1}":                      "did you mean",
-		"system: {use: a}":                        `define it under "blocks:"`,
-		"system: {use: a}\nblocks: {a: {use: a}}": "4: blocks.a.use: a contains itself",
+		"system: {name: a}":                                         "3: system: has no rate and no members",
+		"system: {mttf_h: 1, fit: 2}":                               "has both mttf_h and fit",
+		"system: {mttf_h: 0}":                                       "system.mttf_h: is 0; give a number above zero",
+		"system: {fit: 1, quantity: 0}":                             "system.quantity: is 0",
+		"system: {series: []}":                                      "has no members",
+		"system: {mtf_h: 1}":                                        "did you mean",
+		"system: {use: a}":                                          `define it under "blocks:"`,
+		"system: {use: a}\nblocks: {a: {use: a}}":                   "4: blocks.a.use: a contains itself",
+		"system: {use: a}\nblocks: {a: {name: x}, a.fit: {fit: 1}}": "blocks.a: has no rate",
 		bomb: "too many blocks",
 		"system:\n  series:\n  - {fit: 1}\n  - k_of_n: {k: 4, n: 3, of: {fit: 1}}": "6: system.series[1]: needs 4 of its 3 members",
 		"system: {k_of_n: {n: 3, of: {fit: 1}}}":                                   `"k" is missing`,

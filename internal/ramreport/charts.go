@@ -27,7 +27,7 @@ func CurveChart(analyses []*Analysis, logarithmic bool) (chart.Chart, error) {
 	c := chart.Chart{
 		Title: "Reliability",
 		X:     chart.Axis{Label: "Time (h)", Min: new(0.0)},
-		Y:     chart.Axis{Label: "Reliability", Min: new(0.0), Max: new(1.0)},
+		Y:     chart.Axis{Label: "Reliability", Min: new(0.0), Max: new(1.08)},
 		Rules: []chart.Rule{{Label: "mission, " + plain(missionH) + " h", Value: missionH, Vertical: true}},
 	}
 	if logarithmic {

@@ -1,6 +1,7 @@
 package ramreport
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -58,7 +59,7 @@ func textWidth(text string) float64 { return 5*float64(texttable.Width(text)) + 
 func draw(block *model.Block, copies int) piece {
 	name := block.Name
 	if copies > 1 {
-		name = fmt.Sprintf("%d × %s", copies, block.Label())
+		name = fmt.Sprintf("%s (%d in series)", cmp.Or(block.Name, "block"), copies)
 	}
 	if block.Kind == ram.Component {
 		lines := []string{name, "MTTF " + number(1/block.RatePerH).hours() + " h"}
@@ -68,13 +69,13 @@ func draw(block *model.Block, copies int) piece {
 	}
 	var members []piece
 	for _, member := range block.Members {
-		if block.Kind == ram.Series || member.Count > mostDrawn {
+		if block.Kind == ram.Series {
 			members = append(members, draw(member, member.Count))
 			continue
 		}
 		// Drawing every copy of a large member would multiply with each level of nesting.
-		if one := draw(member, 1); len(one.Boxes) > 30 && member.Count > 1 {
-			members = append(members, framed(one, fmt.Sprintf("%d of these", member.Count)))
+		if one := draw(member, 1); member.Count > mostDrawn || member.Count > 1 && len(one.Boxes) > 30 {
+			members = append(members, framed(one, fmt.Sprintf("%d of these, side by side", member.Count)))
 		} else {
 			members = append(members, slices.Repeat([]piece{one}, member.Count)...)
 		}

@@ -17,6 +17,10 @@ func (a *Analysis) title() string {
 
 func (f Figures) reliability() string { return nines(f.Reliability, f.Unreliability, false) }
 
+func (p Point) reliability() string {
+	return nines(number(p.Reliability), number(p.Unreliability), false)
+}
+
 func (f Figures) availability() string { return nines(f.Availability, f.Unavailability, true) }
 
 // summary sets the systems' figures side by side.
@@ -55,12 +59,11 @@ func (a *Analysis) Text() string {
 	if len(a.Curve) > 0 {
 		rows := [][]string{{"Time (h)", "Reliability", "Unreliability"}}
 		for _, point := range a.Curve {
-			up, down := number(point.Reliability), number(point.Unreliability)
-			rows = append(rows, []string{plain(point.TimeH), nines(up, down, false), down.scientific()})
+			rows = append(rows, []string{plain(point.TimeH), point.reliability(), number(point.Unreliability).scientific()})
 		}
 		sections = append(sections, texttable.Align(rows, 0))
 	}
-	legend := "A block's figures are for one copy. Its contribution is the share of the mission's rate that goes if no copy fails."
+	legend := "A block's figures are for one copy. Its contribution is the share of the mission's rate that would go if it never failed."
 	return strings.Join(append(sections, bullets(append([]string{legend}, a.Notes...))), "\n")
 }
 
@@ -123,5 +126,12 @@ func (c Comparison) Text() string {
 		}
 	}
 	rows := append([][]string{header}, summary(c.Models...)...)
+	for i, point := range first.Curve {
+		row := []string{"Reliability at " + plain(point.TimeH) + " h"}
+		for _, a := range c.Models {
+			row = append(row, a.Curve[i].reliability())
+		}
+		rows = append(rows, row)
+	}
 	return texttable.Align(append(rows, mttf, unreliability), 1) + "\n" + bullets(notes)
 }

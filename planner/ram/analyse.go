@@ -9,7 +9,7 @@ import (
 type Result struct {
 	Reliability   float64 // at the mission time
 	Unreliability float64 // keeps its precision when tiny
-	MTTFH         float64 // +Inf when past the range of a float64
+	MTTFH         float64 // +Inf when near 1e200 or beyond
 	RatePerH      float64 // 1/MTTF
 	// MissionRatePerH is the constant rate that gives the same reliability.
 	// With unrepaired redundancy and a short mission it is far below RatePerH.

@@ -9,22 +9,24 @@ func (n *node) mttf() float64 {
 		return 1 / n.rate
 	}
 	reliability := func(hours float64) float64 { return math.Exp(-n.hazard(hours)) }
+	const tolerance, forEver = 1e-11, 1e200
+	if reliability(forEver) > 0 {
+		return math.Inf(1)
+	}
 	end := 1.0
 	for n.hazard(end) > 0.5 {
 		end /= 2
 	}
-	const tolerance, forEver = 1e-11, 1e290
 	start, atStart, sum := 0.0, 1.0, 0.0
-	for ; end < forEver; start, end = end, 2*end {
+	for ; ; start, end = end, 2*end {
 		atEnd := reliability(end)
 		stretch := panel{start, end, atStart, reliability((start + end) / 2), atEnd}
 		sum += stretch.integrate(reliability, tolerance*max(sum, end*atEnd))
-		if atEnd*end < 1e-18*sum {
+		if !(atEnd*end > 1e-18*sum) {
 			return sum
 		}
 		atStart = atEnd
 	}
-	return math.Inf(1)
 }
 
 // panel is an interval with a function's values at its ends and middle.
