@@ -19,7 +19,7 @@ func ReadFile(path string, limitBytes int64) ([]byte, error) {
 	}
 	defer file.Close()
 
-	tooLarge := At(path, 0, "is larger than the limit of %d MiB; check that it is the right file", limitBytes>>20)
+	tooLarge := At(path, 0, "is larger than the limit of %s; check that it is the right file", size(limitBytes))
 	info, err := file.Stat()
 	switch {
 	case err != nil:
@@ -38,4 +38,14 @@ func ReadFile(path string, limitBytes int64) ([]byte, error) {
 		return nil, tooLarge
 	}
 	return data, nil
+}
+
+func size(bytes int64) string {
+	switch {
+	case bytes%(1<<20) == 0:
+		return fmt.Sprintf("%d MiB", bytes>>20)
+	case bytes%(1<<10) == 0:
+		return fmt.Sprintf("%d KiB", bytes>>10)
+	}
+	return fmt.Sprintf("%d bytes", bytes)
 }

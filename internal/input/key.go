@@ -32,7 +32,7 @@ func Under(parent string, err error) error {
 		return nil
 	case !errors.As(err, &keyed):
 		return &KeyError{Key: parent, Message: err.Error()}
-	case parent == "" || keyed.Key == "":
+	case parent == "" || keyed.Key == "" || keyed.Key[0] == '[':
 		return &KeyError{Key: parent + keyed.Key, Message: keyed.Message}
 	}
 	return &KeyError{Key: parent + "." + keyed.Key, Message: keyed.Message}

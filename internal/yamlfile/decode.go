@@ -16,23 +16,21 @@ import (
 type decoder struct {
 	*File
 	anchors map[string]ast.Node
+	defined map[*ast.AnchorNode]bool
 	values  int
+	bytes   int
 	depth   int
 }
 
 func decodeRoot(file *File, root ast.Node, target any) error {
 	file.lines[""] = lineOf(root)
-	d := decoder{File: file, anchors: map[string]ast.Node{}}
+	d := decoder{File: file, anchors: map[string]ast.Node{}, defined: map[*ast.AnchorNode]bool{}}
 	return d.decode(root, "", reflect.ValueOf(target).Elem(), nil)
 }
 
 func (d *decoder) decode(node ast.Node, path string, target reflect.Value, options []string) error {
-	d.values++
 	d.depth++
 	defer func() { d.depth-- }()
-	if d.values > maxValues || d.depth > maxDepth {
-		return input.At(d.Name, lineOf(node), "has more than %d values or %d levels once aliases are expanded; make it smaller", maxValues, maxDepth)
-	}
 	node, err := d.resolve(node, path)
 	if err != nil {
 		return err
@@ -46,8 +44,13 @@ func (d *decoder) decode(node ast.Node, path string, target reflect.Value, optio
 	}
 	switch {
 	case isScalar(target):
-		if err := setScalar(node, target, slices.Contains(options, "fraction")); err != nil {
-			return d.Errorf(path, "%v", err)
+		text, err := scalarText(node)
+		d.bytes += len(text)
+		if err == nil {
+			err = setScalar(text, target, slices.Contains(options, "fraction"))
+		}
+		if err != nil {
+			return d.Errorf(path, "%s", brief(err.Error()))
 		}
 		return nil
 	case target.Kind() == reflect.Slice:
@@ -58,19 +61,34 @@ func (d *decoder) decode(node ast.Node, path string, target reflect.Value, optio
 	return d.decodeStruct(node, path, target)
 }
 
+// resolve counts a value against the limits, and follows its anchor or alias.
 func (d *decoder) resolve(node ast.Node, path string) (ast.Node, error) {
+	d.values++
+	d.bytes += len(path)
+	switch {
+	case d.depth > maxDepth:
+		return nil, input.At(d.Name, lineOf(node), "is nested more than %d levels deep; flatten it, and use no alias inside its own anchor", maxDepth)
+	case d.values > maxValues || d.bytes > maxExpandedBytes:
+		return nil, input.At(d.Name, lineOf(node), "has more than %d values or %d MiB once aliases are expanded; make it smaller", maxValues, maxExpandedBytes>>20)
+	}
 	switch n := node.(type) {
 	case *ast.AnchorNode:
-		d.anchors[n.Name.GetToken().Value] = n.Value
-		return n.Value, nil
+		// Going over an anchor again, through an alias, must not undo a later one of its name.
+		if !d.defined[n] {
+			d.defined[n], d.anchors[n.Name.GetToken().Value] = true, n.Value
+		}
+		node = n.Value
 	case *ast.AliasNode:
 		name := n.Value.GetToken().Value
-		if anchored, found := d.anchors[name]; found {
-			return anchored, nil
+		if node = d.anchors[name]; node == nil {
+			return nil, d.Errorf(path, "*%s names no anchor above it; if it is text, put it in quotes", brief(name))
 		}
-		return nil, d.Errorf(path, "*%s names no anchor above it; if it is text, put it in quotes", name)
+	}
+	switch node.(type) {
 	case *ast.TagNode:
 		return nil, d.Errorf(path, "YAML tags are not read; remove the tag or, if it is text, put it in quotes")
+	case *ast.AnchorNode, *ast.AliasNode:
+		return nil, d.Errorf(path, "has an anchor on an alias; keep one of the two or, if it is text, put it in quotes")
 	}
 	return node, nil
 }
@@ -85,28 +103,6 @@ func (d *decoder) decodeList(node ast.Node, path string, target reflect.Value) e
 		itemPath := fmt.Sprintf("%s[%d]", path, i)
 		d.lines[itemPath] = lineOf(item)
 		if err := d.decode(item, itemPath, target.Index(i), nil); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// eachKey visits the keys of a mapping in the file's order.
-func (d *decoder) eachKey(node ast.Node, path string, visit func(key, keyPath string, value ast.Node) error) error {
-	mapping, isMapping := node.(ast.MapNode)
-	if !isMapping {
-		return d.Errorf(path, `must hold keys with values, each written "key: value" with a space after the colon`)
-	}
-	seen := map[string]bool{}
-	for pairs := mapping.MapRange(); pairs.Next(); {
-		key := pairs.Key().GetToken().Value
-		keyPath := join(path, key)
-		d.lines[keyPath] = lineOf(pairs.Key())
-		if seen[key] {
-			return d.Errorf(keyPath, "is given twice; keep one of the two")
-		}
-		seen[key] = true
-		if err := visit(key, keyPath, pairs.Value()); err != nil {
 			return err
 		}
 	}
@@ -135,6 +131,9 @@ func (d *decoder) decodeStruct(node ast.Node, path string, target reflect.Value)
 	}
 	err := d.eachKey(node, path, func(key, keyPath string, value ast.Node) error {
 		field, known := fields[key]
+		if _, bare := value.(*ast.NullNode); !known && bare && strings.Trim(key, "0123456789.%") == "" {
+			return d.Errorf(path, "a comma cuts %q off a number; write it with a decimal point and no thousands separator", key)
+		}
 		if !known {
 			return d.Errorf(keyPath, "unknown key; %s", input.Suggest(key, keys))
 		}

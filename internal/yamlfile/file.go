@@ -3,6 +3,7 @@
 package yamlfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -12,16 +13,18 @@ import (
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
-	"github.com/goccy/go-yaml/token"
 
 	"github.com/stressbench/stressbench/internal/input"
 )
 
-// Limits on a file. The count of values includes each use of an alias.
+// Limits on a file. Values and their bytes are counted at each use of an alias.
 const (
-	MaxBytes  = 1 << 20
-	maxDepth  = 100
-	maxValues = 200_000
+	MaxBytes         = 1 << 20
+	maxDepth         = 100
+	maxValues        = 50_000
+	maxKeysInMapping = 5000
+	maxKeyBytes      = 120
+	maxExpandedBytes = 16 << 20
 )
 
 // File is a decoded file. Its paths look like "stress.trip_c" and "jigs[0].port".
@@ -69,8 +72,12 @@ func (f *File) parse() (root ast.Node, err error) {
 			err = input.At(f.Name, 0, "is not valid YAML; check its indentation and quotes")
 		}
 	}()
-	tokens := lexer.Tokenize(f.Text)
-	if err := f.checkNesting(tokens); err != nil {
+	text, err := f.screenText()
+	if err != nil {
+		return nil, err
+	}
+	tokens := lexer.Tokenize(text)
+	if err := cmp.Or(f.checkOneDocument(tokens), f.checkKeys(tokens), f.checkNesting(tokens), f.checkCounts(tokens)); err != nil {
 		return nil, err
 	}
 	parsed, err := parser.Parse(tokens, 0)
@@ -80,37 +87,11 @@ func (f *File) parse() (root ast.Node, err error) {
 	for _, document := range parsed.Docs {
 		switch document.Body.(type) {
 		case nil, *ast.CommentGroupNode, *ast.DirectiveNode:
-			continue
-		}
-		if root != nil {
-			return nil, input.At(f.Name, lineOf(document.Body), "a second document starts here; keep one in a file")
-		}
-		root = document.Body
-	}
-	if root == nil {
-		return nil, input.At(f.Name, 0, "is empty; start from an example")
-	}
-	return root, nil
-}
-
-// checkNesting runs before the parser, whose time grows with the square of the depth.
-func (f *File) checkNesting(tokens token.Tokens) error {
-	brackets := 0
-	for _, next := range tokens {
-		indent := 0
-		switch next.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets--
-		case token.SequenceEntryType, token.MappingKeyType:
-			indent = next.Position.Column / 8
-		}
-		if brackets+indent > maxDepth {
-			return input.At(f.Name, next.Position.Line, "is nested more than %d levels deep; flatten it", maxDepth)
+		default:
+			return document.Body, nil
 		}
 	}
-	return nil
+	return nil, input.At(f.Name, 0, "is empty; start from an example")
 }
 
 func (f *File) syntaxError(err error) error {
@@ -124,8 +105,12 @@ func (f *File) syntaxError(err error) error {
 		mend = "keep one of the two"
 	case strings.Contains(message, "escape"):
 		mend = "put text that has a backslash in 'single quotes'"
+	case strings.Contains(message, "'\t'"):
+		return input.At(f.Name, syntax.GetToken().Position.Line, "is indented with a tab, which YAML forbids; use spaces")
+	case strings.Contains(message, "mapping value is not allowed"):
+		mend = `line up this key and the next, and put text that has ": " in it in quotes`
 	}
-	return input.At(f.Name, syntax.GetToken().Position.Line, "%s; %s", syntax.GetMessage(), mend)
+	return input.At(f.Name, syntax.GetToken().Position.Line, "%s; %s", brief(syntax.GetMessage()), mend)
 }
 
 // Has reports whether the file gives path.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/token"
 
 	"github.com/stressbench/stressbench/internal/input"
 )
@@ -23,18 +24,23 @@ func isScalar(target reflect.Value) bool {
 	return kind != reflect.Struct && kind != reflect.Slice && kind != reflect.Map
 }
 
-func setScalar(node ast.Node, target reflect.Value, fraction bool) error {
-	var text string
+func scalarText(node ast.Node) (string, error) {
 	switch n := node.(type) {
 	case *ast.LiteralNode:
-		text = n.Value.Value
-	case *ast.StringNode:
-		text = n.Value
+		return n.Value.Value, nil
 	case ast.ScalarNode:
-		text = n.GetToken().Value
-	default:
-		return errors.New("must be a single value; if it is text with { or [ in it, put it in quotes")
+		written := n.GetToken()
+		quoted := written.Type == token.SingleQuoteType || written.Type == token.DoubleQuoteType
+		// The lexer drops such a tab, which would join two numbers or change a jig's command.
+		if !quoted && strings.Contains(strings.TrimSpace(written.Origin), "\t") {
+			return "", errors.New("has a tab inside it; remove the tab, or put the text in quotes")
+		}
+		return written.Value, nil
 	}
+	return "", errors.New("must be a single value; if it is text with { or [ in it, put it in quotes")
+}
+
+func setScalar(text string, target reflect.Value, fraction bool) error {
 	switch pointer := target.Addr().Interface().(type) {
 	case encoding.TextUnmarshaler:
 		return pointer.UnmarshalText([]byte(text))
@@ -91,11 +97,13 @@ func setFloat(text string, target reflect.Value, fraction bool) error {
 func setInteger(text string, target reflect.Value) error {
 	// Manuals print register 0100 for one hundred, so a leading zero is not octal.
 	digits, base := text, 10
-	if hex, isHex := strings.CutPrefix(strings.ToLower(text), "0x"); isHex {
+	if hex, isHex := strings.CutPrefix(strings.ToLower(text), "0x"); isHex && !strings.ContainsAny(hex, "+-") {
 		digits, base = hex, 16
 	}
 	value, err := strconv.ParseInt(digits, base, 64)
 	switch {
+	case errors.Is(err, strconv.ErrRange):
+		return fmt.Errorf("%s is too large; write a smaller number", text)
 	case err != nil:
 		return fmt.Errorf("%q is not a whole number; write digits alone", text)
 	case target.CanInt() && !target.OverflowInt(value):

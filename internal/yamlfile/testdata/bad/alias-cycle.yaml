@@ -1,0 +1,2 @@
+# line 2: no alias inside its own anchor
+parts: &a [{parts: *a}]

@@ -1,0 +1,2 @@
+# line 2: neither true nor false
+strict: maybe

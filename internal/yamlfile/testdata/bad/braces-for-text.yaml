@@ -1,0 +1,2 @@
+# line 2: put it in quotes
+name: {slot}

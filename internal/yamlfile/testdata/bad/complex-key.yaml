@@ -1,0 +1,3 @@
+# line 2: a key must be a plain name
+? name
+: a

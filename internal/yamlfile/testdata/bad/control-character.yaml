@@ -1,0 +1,2 @@
+# line 2: control character 0x02
+name: ab

@@ -1,0 +1,2 @@
+# line 2: with a decimal point
+temp_c: 70,5

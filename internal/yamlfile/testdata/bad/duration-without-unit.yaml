@@ -1,0 +1,2 @@
+# line 2: write a number and its unit
+every: 10

@@ -1,0 +1,3 @@
+# line 3: jigs[0]: has no value
+jigs:
+  -

@@ -1,0 +1,2 @@
+# line 2: is not a key
+"\e[31m": a

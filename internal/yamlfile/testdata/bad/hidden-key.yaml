@@ -1,0 +1,2 @@
+# line 2: secret: unknown key
+secret: a

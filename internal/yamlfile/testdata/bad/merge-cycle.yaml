@@ -1,0 +1,2 @@
+# line 2: no alias inside its own anchor
+limits: &a {<<: *a}

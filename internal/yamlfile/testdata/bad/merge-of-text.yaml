@@ -1,0 +1,2 @@
+# line 2: must hold keys
+limits: {<<: a}

@@ -1,0 +1,2 @@
+# line 2: is not a length of time
+every: -1s

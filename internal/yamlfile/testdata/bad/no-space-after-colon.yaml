@@ -1,0 +1,3 @@
+# line 2: with a space after the colon
+limits:
+  volts:5

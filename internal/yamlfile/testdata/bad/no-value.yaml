@@ -1,0 +1,3 @@
+# line 2: temp_c: has no value
+temp_c:
+name: a

@@ -1,0 +1,2 @@
+# line 2: "70 °C" is not a number
+temp_c: 70 °C

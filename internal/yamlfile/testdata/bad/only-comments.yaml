@@ -1,0 +1,2 @@
+# line 0: is empty
+# name: a

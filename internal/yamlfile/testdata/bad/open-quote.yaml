@@ -1,0 +1,3 @@
+# line 2: quotes
+name: "a
+slots: 1

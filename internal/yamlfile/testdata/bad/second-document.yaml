@@ -1,0 +1,4 @@
+# line 4: a second document
+name: a
+---
+name: b

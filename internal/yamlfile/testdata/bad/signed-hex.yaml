@@ -1,0 +1,2 @@
+# line 2: is not a whole number
+slots: 0x-5

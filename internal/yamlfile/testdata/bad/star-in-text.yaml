@@ -1,0 +1,2 @@
+# line 2: *IDN? names no anchor
+name: *IDN?

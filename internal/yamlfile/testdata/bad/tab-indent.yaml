@@ -1,0 +1,3 @@
+# line 3: indented with a tab
+limits:
+	volts: 5

@@ -1,0 +1,2 @@
+# line 2: tags are not read
+name: !!binary aGk=

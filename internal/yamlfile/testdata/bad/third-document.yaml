@@ -1,0 +1,5 @@
+# line 5: a second document
+name: a
+---
+---
+name: b

@@ -1,0 +1,2 @@
+# line 2: nmae: unknown key; did you mean "name"?
+nmae: a

@@ -1,0 +1,2 @@
+# line 2: jigs: must be a list
+jigs: COM3
