@@ -61,14 +61,20 @@ func (r *Report) drawOnPaper(figure *chart.Chart, p predictor, name string, styl
 	if r.Distribution.Logarithmic() {
 		toTime, fromTime = math.Exp, math.Log
 	}
-	// The band runs on until it leaves the paper, unless that would squeeze the line.
-	first, last := model.Mu+model.Sigma**figure.Y.Min, model.Mu+model.Sigma**figure.Y.Max
-	room := (last - first) / 2
+	// The band runs on until it leaves the paper, but not so far that it squeezes the lines.
+	bottom, top := *figure.Y.Min, *figure.Y.Max
+	first, last := model.Mu+model.Sigma*bottom, model.Mu+model.Sigma*top
+	mus := []float64{r.predictor.Model().Mu}
+	for _, g := range r.groups {
+		mus = append(mus, g.fit.Model().Mu)
+	}
+	left, right := slices.Min(mus)+model.Sigma*bottom, slices.Max(mus)+model.Sigma*top
+	room := (right - left) / 2
 	if lower := p.Quantile(1-model.Reliability(toTime(first)), r.bounds).Lower; !math.IsNaN(lower) {
-		first = max(first-room, fromTime(lower))
+		first = max(left-room, fromTime(lower))
 	}
 	if upper := p.Quantile(1-model.Reliability(toTime(last)), r.bounds).Upper; !math.IsNaN(upper) {
-		last = min(last+room, fromTime(upper))
+		last = min(right+room, fromTime(upper))
 	}
 	times := spaced(first, last)
 	for i, y := range times {

@@ -78,7 +78,7 @@ func estimates(t *testing.T, observations []life.Observation, distribution life.
 		"log-likelihood": {Value: logLikelihood, Lower: logLikelihood, Upper: logLikelihood},
 		"kaplan-meier":   steps[(len(steps)-1)/2].Reliability,
 	}
-	for suffix, bounds := range map[string]life.Bounds{"": fisher95, " lr": ratio95} {
+	for suffix, bounds := range map[string]life.Bounds{"": fisher95, "-lr": ratio95} {
 		for _, parameter := range fit.Parameters(bounds) {
 			results[parameter.Name+suffix] = parameter.Estimate
 		}

@@ -56,7 +56,7 @@ for (d in split(rows, rows$sample)) {
       k <- uniroot(function(k) profile(q(theta) + side * k * error), c(0, 2.5), extendInt = "downX", tol = 1e-8)$root
       q(theta) + side * k * error
     })
-    say(paste(name, "lr"), unscale(q(theta)), unscale(ends))
+    say(paste0(name, "-lr"), unscale(q(theta)), unscale(ends))
   }
 
   say("log-likelihood", fit$loglik[2])
@@ -70,7 +70,7 @@ for (d in split(rows, rows$sample)) {
     if (d$sample[1] %% 4 == 0) {
       fall <- function(ea) fit$loglik[2] - z95^2 / 2 - survreg(lives ~ offset(ea * x), d, weights = count, dist = dist)$loglik[2]
       error <- sqrt(vcov(fit)[2, 2])
-      say("ea_ev lr", theta[2], sapply(c(-3, 3), function(k) uniroot(fall, theta[2] + c(0, k * error), tol = 1e-9)$root))
+      say("ea_ev-lr", theta[2], sapply(c(-3, 3), function(k) uniroot(fall, theta[2] + c(0, k * error), tol = 1e-9)$root))
     }
   } else if (shaped) report("scale", function(t) t[1], exp, 1) else report("mu", function(t) t[1], identity, 1)
 
