@@ -59,19 +59,30 @@ type RateTest struct {
 // ConstantRate tests the fit's sample, whichever distribution was fitted. For an
 // Arrhenius fit, it asks whether the rate is constant at each temperature.
 func (f *Fit) ConstantRate() (RateTest, error) {
-	weibull := f
-	if f.problem.name != Weibull {
-		var err error
-		if weibull, err = newFit(f.sample, Weibull, f.problem.regression); err != nil {
-			return RateTest{}, err
-		}
+	weibull, err := f.refit(Weibull)
+	if err != nil {
+		return RateTest{}, err
 	}
-	constant := *weibull.problem
-	constant.family = Exponential.family()
-	exponential, err := fitProblem(f.sample, &constant)
+	exponential, err := weibull.refit(Exponential)
 	if err != nil {
 		return RateTest{}, err
 	}
 	statistic := max(0, 2*(weibull.LogLikelihood()-exponential.LogLikelihood()))
 	return RateTest{Shape: 1 / weibull.Model().Sigma, PValue: distuv.ChiSquared{K: 1}.Survival(statistic)}, nil
+}
+
+// refit fits another distribution to the same sample, sharing the work that it can.
+func (f *Fit) refit(distribution Distribution) (*Fit, error) {
+	other := *f.problem
+	other.family = distribution.family()
+	switch {
+	case distribution == f.problem.name:
+		return f, nil
+	case other.logarithmic != f.problem.logarithmic:
+		return newFit(f.sample, distribution, other.regression)
+	}
+	if err := f.sample.estimable(other.family, other.regression); err != nil {
+		return nil, err
+	}
+	return fitProblem(f.sample, &other)
 }

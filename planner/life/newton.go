@@ -28,27 +28,6 @@ func (p *problem) solve(sample *Sample) (peak, bool) {
 	return p.climb(start)
 }
 
-// thinned returns a small problem with nearly the same peak, from which the
-// full one takes about three steps.
-func (p *problem) thinned() *problem {
-	const rowsPerBlock = 512
-	thin := *p
-	thin.terms = make([]terms, len(p.terms))
-	for b, t := range p.terms {
-		stride := len(t.u)/rowsPerBlock + 1
-		kept := terms{status: t.status, x: t.x}
-		for i := 0; i < len(t.u); i += stride {
-			kept.u = append(kept.u, t.u[i])
-			kept.counts = append(kept.counts, t.counts.at(i)*float64(min(stride, len(t.u)-i)))
-			if t.uAfter != nil {
-				kept.uAfter = append(kept.uAfter, t.uAfter[i])
-			}
-		}
-		thin.terms[b] = kept
-	}
-	return &thin
-}
-
 // climb is Newton's method, with each step halved until it gains.
 func (p *problem) climb(theta vector) (peak, bool) {
 	const maxSteps = 200
