@@ -3,13 +3,13 @@ package main
 import (
 	"fmt"
 	"io"
-	"math"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/stressbench/stressbench/internal/input"
 	"github.com/stressbench/stressbench/internal/lifereport"
+	"github.com/stressbench/stressbench/internal/planning"
 	"github.com/stressbench/stressbench/internal/texttable"
 	"github.com/stressbench/stressbench/planner/life"
 )
@@ -37,11 +37,7 @@ time and status. Without DATA, it tabulates the parameters that you give.`,
 	cmd.Flags().SortFlags = false
 	request, source, charts, format := addFitRequestFlags(cmd), addFitSourceFlags(cmd), addFitChartFlags(cmd), addFormat(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		asked, err := request()
-		if err != nil {
-			return err
-		}
-		report, err := source.report(cmd, args, asked)
+		report, err := source.report(cmd, args, request())
 		if err != nil {
 			return err
 		}
@@ -62,7 +58,7 @@ time and status. Without DATA, it tabulates the parameters that you give.`,
 }
 
 // addFitRequestFlags adds the flags that say what to work out, and returns their reader.
-func addFitRequestFlags(cmd *cobra.Command) func() (lifereport.Request, error) {
+func addFitRequestFlags(cmd *cobra.Command) func() lifereport.Request {
 	var names []string
 	for _, distribution := range life.Distributions() {
 		names = append(names, string(distribution))
@@ -70,39 +66,28 @@ func addFitRequestFlags(cmd *cobra.Command) func() (lifereport.Request, error) {
 	var request lifereport.Request
 	flags := cmd.Flags()
 	distribution := addChoice(cmd, "dist", "distribution; sev is the smallest extreme value", names...)
-	confidence := flags.String("confidence", "95", "confidence of the two-sided bounds, in `percent`")
-	method := addChoice(cmd, "bounds", "method of the bounds", "fisher", "likelihood-ratio")
-	percentiles := flags.StringSlice("percentiles", []string{"1", "10", "50"}, "give the B-lives for these `percents` failed")
-	flags.Float64SliceVar(&request.Times, "times", nil, "give reliability and hazard at these `ages`, as in 100,1000")
-	flags.Lookup("times").DefValue = ""
-	flags.Float64Var(&request.UseTempC, "use-temp", 25, "`temperature` in °C at which a regression predicts life")
+	addConfidence(cmd, &request.Bounds.Confidence, "95")
+	method := addChoice(cmd, "bounds", "method of the two-sided bounds", "fisher", "likelihood-ratio")
+	listFlag(cmd, &request.Fractions, "percentiles", "1,10,50", "give the B-lives for these `percents` failed", parsePercentile)
+	listFlag(cmd, &request.Times, "times", "", "give reliability and hazard at these `ages`, as in 100,1000", planning.ParsePositive)
+	parsedFlag(cmd, &request.UseTempC, "use-temp", "25", "`temperature` in °C at which a regression predicts life", planning.ParseTemp)
 	flags.BoolVar(&request.Rank, "rank", false, "rank all the distributions by AICc and Anderson–Darling")
 	flags.BoolVar(&request.KaplanMeier, "kaplan-meier", false, "add the Kaplan–Meier table")
 
-	return func() (_ lifereport.Request, err error) {
+	return func() lifereport.Request {
 		request.Distribution = life.Distribution(*distribution)
 		if *method != "fisher" {
 			request.Bounds.Method = life.LikelihoodRatio
 		}
-		if request.Bounds.Confidence, err = input.ParseFraction(*confidence); err != nil {
-			return request, input.Errorf("--confidence: %v", err)
-		}
-		for _, text := range *percentiles {
-			// B0.1 is a usual life, so 0.1 is a percentage here, unlike in a confidence.
-			fraction, err := input.ParseFraction(strings.TrimSuffix(strings.TrimSpace(text), "%") + "%")
-			if err != nil {
-				return request, input.Errorf("--percentiles: %q is not above 0 and below 100; write B10 as 10", text)
-			}
-			request.Fractions = append(request.Fractions, fraction)
-		}
-		for _, time := range request.Times {
-			if !(time > 0) || math.IsInf(time, 0) {
-				return request, input.Errorf("--times has %g; give ages above zero", time)
-			}
-		}
-		if !(request.UseTempC > -273.15) || math.IsInf(request.UseTempC, 0) {
-			return request, input.Errorf("--use-temp is %g; give a temperature in °C", request.UseTempC)
-		}
-		return request, nil
+		return request
 	}
+}
+
+// parsePercentile takes 0.1 for 0.1%, unlike a confidence, since B0.1 is a usual life.
+func parsePercentile(text string) (float64, error) {
+	fraction, err := input.ParseFraction(strings.TrimSuffix(text, "%") + "%")
+	if err != nil {
+		return 0, fmt.Errorf("%q is not above 0 and below 100; write B10 as 10", text)
+	}
+	return fraction, nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -52,7 +53,7 @@ func (f fitSourceFlags) report(cmd *cobra.Command, args []string, request lifere
 		return nil, input.Errorf("give either a file of life data, or parameters such as --shape and --scale; see \"stressbench fit --help\"")
 	}
 	if len(given) > 0 {
-		err := fitRefuse(cmd, "given parameters", "as-of", "only-temp", "all-failed", "sheet", "encoding", "decimal", "rank", "kaplan-meier", "bounds", "confidence", "use-temp")
+		err := refuseFlags(cmd, "life data", "as-of", "only-temp", "all-failed", "sheet", "encoding", "decimal", "rank", "kaplan-meier", "bounds", "confidence", "use-temp")
 		if err != nil {
 			return nil, err
 		}
@@ -63,10 +64,11 @@ func (f fitSourceFlags) report(cmd *cobra.Command, args []string, request lifere
 		return nil, err
 	}
 	if !data.HasTemperatures {
-		if err := fitRefuse(cmd, "data that do not have several temperatures in a column temp_c", "use-temp"); err != nil {
+		if err := refuseFlags(cmd, "several temperatures in a column temp_c", "use-temp"); err != nil {
 			return nil, err
 		}
 	}
+	runtime.GC() // lets the fit reuse the memory that held the file
 	return lifereport.Analyse(data, request)
 }
 
@@ -82,14 +84,4 @@ func (f fitSourceFlags) readTable(cmd *cobra.Command, path, timeUnit string) (*l
 		}
 	}
 	return lifedata.ReadFile(path, options)
-}
-
-// fitRefuse keeps a flag that would change nothing from seeming to have been obeyed.
-func fitRefuse(cmd *cobra.Command, source string, names ...string) error {
-	for _, name := range names {
-		if cmd.Flags().Changed(name) {
-			return input.Errorf("--%s does not apply to %s; leave it out", name, source)
-		}
-	}
-	return nil
 }
