@@ -3,6 +3,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -24,15 +25,17 @@ const (
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
-func main() { os.Exit(execute(os.Args[1:])) }
+func main() { os.Exit(launch(os.Args[1:])) }
 
-func execute(args []string) int {
+// execute runs a command line. A command that heeds SIGTERM must treat the end
+// of cmd.Context() alike, since that is how a Windows service is stopped.
+func execute(ctx context.Context, args []string) int {
 	root := newRootCommand()
 	root.SetArgs(args)
 	// Whatever cobra refuses before a command starts is bad usage.
 	started := false
 	markStart(root, &started)
-	command, err := root.ExecuteC()
+	command, err := root.ExecuteContextC(ctx)
 
 	var status exitStatus
 	switch {

@@ -23,6 +23,8 @@ Exit status: 0 done or pass, 1 runtime error, 2 bad usage or input, 3 fail,
 
 	addGroup(root, "Analyse systems and life data:", newRAMCommand(), newFitCommand())
 
+	addService(root)
+	addVersion(root)
 	return root
 }
 
