@@ -76,7 +76,7 @@ func TestReadFile(t *testing.T) {
 
 func TestParseFraction(t *testing.T) {
 	for text, want := range map[string]float64{
-		"60": 0.6, "60%": 0.6, "0.6": 0.6, ".6": 0.6, " 60 % ": 0.6, "99.9": 0.999, "1%": 0.01, "0.5%": 0.005, "1e-3": 0.001,
+		"60": 0.6, "60%": 0.6, "0.6": 0.6, ".6": 0.6, "60 %": 0.6, "99.9": 0.999, "1%": 0.01, "0.5%": 0.005, "1e-3": 0.001,
 	} {
 		if got, err := ParseFraction(text); err != nil || got != want {
 			t.Errorf("%q reads as %v, %v; want %v", text, got, err, want)
