@@ -74,12 +74,19 @@ failure_mode, local_effect, system_effect and action.`,
 	}
 	format := addFormat(cmd)
 	options := addTableFlags(cmd)
+	chartPath := cmd.Flags().String("chart", "", "draw the units' rates to this `file` (.svg, .png or .pdf)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		modes, err := model.ReadFMECA(args[0], *options)
 		if err != nil {
 			return err
 		}
-		return ramPrint(cmd, *format, ramreport.RollUp(modes))
+		totals := ramreport.RollUp(modes)
+		if *chartPath != "" {
+			if err := chart.Save(*chartPath, totals.Chart()); err != nil {
+				return err
+			}
+		}
+		return ramPrint(cmd, *format, totals)
 	}
 	return cmd
 }

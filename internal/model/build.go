@@ -218,5 +218,8 @@ func (b *builder) commonCause(keys commonCauseKeys, key string) (ram.CommonCause
 	if base.Kind != ram.Component {
 		return ram.CommonCause{}, b.file.Errorf(key+".of", "%s is a group; name a block that has a rate of its own", keys.Of)
 	}
-	return ram.CommonCause{RatePerH: float64(*keys.Fraction) * base.RatePerH}, nil
+	if base.Fixed {
+		return ram.CommonCause{RatePerH: float64(*keys.Fraction) * base.RatePerH}, nil
+	}
+	return ram.CommonCause{Fraction: float64(*keys.Fraction), PartRatePerH: base.RatePerH}, nil
 }

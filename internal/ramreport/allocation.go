@@ -78,7 +78,7 @@ func (a *Allocation) Text() string {
 }
 
 // BoardColumns is the header of the table that WriteBoards fills.
-var BoardColumns = []string{"board", "mtbf_h", "ea_ev", "note"}
+var BoardColumns = []string{"board", "mtbf_h", "fit", "ea_ev", "note"}
 
 // WriteBoards writes the boards that are not fixed as a table for "plan", and closes the writer.
 func (a *Allocation) WriteBoards(out table.Writer) error {
@@ -90,7 +90,7 @@ func (a *Allocation) WriteBoards(out table.Writer) error {
 		if board.EaEV != nil {
 			energy = table.Number(*board.EaEV)
 		}
-		if err := out.Write(table.Text(board.Board), table.Number(board.target()), energy, table.Text(a.heading)); err != nil {
+		if err := out.Write(table.Text(board.Board), table.Number(board.target()), table.Number(1e9/board.target()), energy, table.Text(a.heading)); err != nil {
 			return err
 		}
 	}

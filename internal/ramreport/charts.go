@@ -3,10 +3,12 @@ package ramreport
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/stressbench/stressbench/internal/chart"
+	"github.com/stressbench/stressbench/internal/table"
 	"github.com/stressbench/stressbench/planner/ram"
 )
 
@@ -69,6 +71,43 @@ func (s Sizings) Chart() chart.Chart {
 			series.X, series.Y = append(series.X, float64(option.N)), append(series.Y, option.Cost)
 		}
 		c.Series = append(c.Series, series)
+	}
+	return c
+}
+
+// Chart draws a bar for each of the units that fail most, split by class.
+func (f FMECA) Chart() chart.Chart {
+	const mostUnits, perMillion, halfBar = 20, 1e6, 0.35
+	units := f.Units[:min(len(f.Units), mostUnits)]
+	c := chart.Chart{
+		Title:  "Failure rate by replaceable unit and severity class",
+		X:      chart.Axis{Label: "Failures per million hours", Min: new(0.0)},
+		Y:      chart.Axis{Min: new(0.4), Max: new(float64(len(units)) + 0.6)},
+		Height: 140 + 22*float64(len(units)),
+	}
+	if len(units) < len(f.Units) {
+		c.Title += fmt.Sprintf(", first %d of %d", len(units), len(f.Units))
+	}
+	styles := map[string]int{}
+	for i, unit := range slices.Backward(units) {
+		c.Y.Ticks = append(c.Y.Ticks, chart.Tick{Value: float64(len(units) - i), Label: table.Brief(unit.Name)})
+	}
+	for i, unit := range units {
+		y, start := float64(len(units)-i), 0.0
+		for _, class := range unit.Classes {
+			end := start + class.RatePerH*perMillion
+			outline := chart.Series{
+				X: []float64{start, end, end, start, start},
+				Y: []float64{y - halfBar, y - halfBar, y + halfBar, y + halfBar, y - halfBar},
+			}
+			if styles[class.Name] == 0 {
+				styles[class.Name], outline.Name = len(styles)+1, table.Brief(class.Name)
+			}
+			outline.Style = styles[class.Name]
+			c.Series = append(c.Series, outline)
+			c.Bands = append(c.Bands, chart.Band{X: outline.X[:2], Low: outline.Y[:2], High: outline.Y[2:4], Style: outline.Style})
+			start = end
+		}
 	}
 	return c
 }

@@ -89,6 +89,18 @@ func TestInterlocking(t *testing.T) {
 	}
 }
 
+// With nodes half as good, the pair's own rate is four times as high and its common cause twice.
+func TestAllocationScalesACommonCauseWithItsPart(t *testing.T) {
+	m := example(t, "interlocking.yaml").model
+	m.System = m.System.Members[2]
+	m.System.MTTRH = 10
+	allocation, err := Allocate(m, ram.Target{MTTFH: 1 / (4*5.12e-7 + 2*4e-7)}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	rounds(t, "factor", allocation.Factor, 0.5, 1e-9)
+}
+
 func TestFMECA(t *testing.T) {
 	modes, err := model.ReadFMECA(filepath.Join(models, "interlocking-fmeca.csv"), table.Options{})
 	if err != nil {

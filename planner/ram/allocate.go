@@ -31,7 +31,7 @@ func (t Target) metBy(system *node) bool {
 // Allocate shares a target among a system's components in proportion to their
 // present rates. It returns the least factor by which the MTTF of every
 // component that is not Fixed must be multiplied; below 1, there is margin.
-// Common-cause and changeover rates stay as they are.
+// Changeovers, and common causes given as a rate, stay as they are.
 func Allocate(system Block, target Target) (factor float64, err error) {
 	if err := target.check(); err != nil {
 		return 0, err

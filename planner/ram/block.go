@@ -54,7 +54,10 @@ type Block struct {
 // CommonCause fails a whole redundant block at once. It adds to the members' own rates.
 type CommonCause struct {
 	RatePerH float64
-	Fraction float64 // of the members' mean rate
+	Fraction float64 // of the members' mean rate, or of PartRatePerH
+	// PartRatePerH, if not zero, is the rate of the component that Fraction is
+	// of. Allocate scales it as it does the components.
+	PartRatePerH float64
 }
 
 // Changeover brings in a Standby block's next member. If it fails to, the block fails.
@@ -132,7 +135,8 @@ func (b *Block) checkRedundancy() error {
 	switch {
 	case b.K < 0 || b.K > n:
 		return fmt.Errorf("needs %d of its %d members; give a k from 1 to %d", b.K, n, n)
-	case !within(b.CommonCause.RatePerH, 0, maxRatePerH) || !within(b.CommonCause.Fraction, 0, 1):
+	case !within(b.CommonCause.RatePerH, 0, maxRatePerH) || !within(b.CommonCause.Fraction, 0, 1) ||
+		!within(b.CommonCause.PartRatePerH, 0, maxRatePerH):
 		return errors.New("its common cause is out of range; give a positive rate, or a fraction below 1")
 	case !within(b.Changeover.RatePerH, 0, maxRatePerH) || !within(b.Changeover.FailureProbability, 0, 1):
 		return errors.New("its changeover is out of range; give a positive rate, or a probability below 1")

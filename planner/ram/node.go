@@ -20,6 +20,7 @@ type node struct {
 	constant   bool    // the rate does not change with age
 	rate       float64 // if constant
 	commonRate float64
+	commonPart float64 // CommonCause.PartRatePerH, scaled
 	overstated float64 // by a first-order repair formula, as a share of the steady-state rate
 
 	partsRate float64 // the sum over all its components
@@ -51,15 +52,16 @@ func (c *compiler) compile(block *Block, path []int, mttrH float64, fixed bool) 
 		return refuse(err)
 	}
 	mttrH, fixed = cmp.Or(block.MTTRH, mttrH), fixed || block.Fixed
+	scale := c.scale
+	if fixed {
+		scale = 1
+	}
 	if block.Kind == Component {
-		rate := block.RatePerH
-		if !fixed {
-			rate *= c.scale
-		}
+		rate := block.RatePerH * scale
 		return &node{Block: block, size: 1, constant: true, rate: rate, partsRate: rate, mttrH: mttrH}, nil
 	}
 
-	n := &node{Block: block, size: 1}
+	n := &node{Block: block, size: 1, commonPart: block.CommonCause.PartRatePerH * scale}
 	repairHours := 0.0
 	for i := range block.Members {
 		member, err := c.compile(&block.Members[i], append(path, i), mttrH, fixed)
@@ -91,7 +93,7 @@ func (c *compiler) compile(block *Block, path []int, mttrH float64, fixed bool) 
 }
 
 func (n *node) suits(group *Block) error {
-	needsRate := group.Kind == Standby || group.Repair != NoRepair || group.CommonCause.Fraction > 0
+	needsRate := group.Kind == Standby || group.Repair != NoRepair || group.CommonCause.Fraction > 0 && group.CommonCause.PartRatePerH == 0
 	switch {
 	case needsRate && !n.constant:
 		return errors.New("holds unrepaired redundancy, so its rate rises with age, but a standby, a repair or a common-cause fraction " +
@@ -109,7 +111,7 @@ func (n *node) derive() {
 		sum += float64(member.count()) * member.rate
 		allConstant = allConstant && member.constant
 	}
-	n.commonRate = n.CommonCause.RatePerH + n.CommonCause.Fraction*sum/float64(n.N())
+	n.commonRate = n.CommonCause.RatePerH + n.CommonCause.Fraction*cmp.Or(n.commonPart, sum/float64(n.N()))
 	n.constant, n.rate, n.lastTime, n.lastHazard = false, 0, 0, 0
 	switch {
 	case n.Repair != NoRepair:
