@@ -36,7 +36,8 @@ type Outcome struct {
 	FailureTerminated bool
 }
 
-func (o Outcome) validate() error {
+// Validate reports an exposure or a number of failures that is out of range.
+func (o Outcome) Validate() error {
 	if o.FailureTerminated && o.Failures == 0 {
 		return errors.New("a test with no failures cannot have stopped at a failure; treat it as stopped at a set time")
 	}
@@ -57,7 +58,7 @@ func (o Outcome) events() int {
 // LowerMTBF returns the one-sided lower bound 2T / χ²(confidence; ν) for r
 // failures, where ν is 2r+2, or 2r if the test was failure-terminated.
 func (o Outcome) LowerMTBF(confidence float64) (float64, error) {
-	if err := cmp.Or(o.validate(), checkFraction("the confidence", confidence)); err != nil {
+	if err := cmp.Or(o.Validate(), checkFraction("the confidence", confidence)); err != nil {
 		return 0, err
 	}
 	return finite(o.ExposureH / halfChiSquare(confidence, o.events()))
@@ -80,7 +81,7 @@ func (o Outcome) MTBFInterval(confidence float64) (lowerH, upperH float64, err e
 
 // Confidence returns the one-sided confidence with which the test has shown an MTBF of at least mtbfH.
 func (o Outcome) Confidence(mtbfH float64) (float64, error) {
-	if err := cmp.Or(o.validate(), checkPositive("the MTBF", mtbfH)); err != nil {
+	if err := cmp.Or(o.Validate(), checkPositive("the MTBF", mtbfH)); err != nil {
 		return 0, err
 	}
 	expected, err := finite(o.ExposureH / mtbfH)

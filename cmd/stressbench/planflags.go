@@ -50,6 +50,18 @@ func addAllowedFailures(cmd *cobra.Command, target *int) {
 	parsedFlag(cmd, target, "failures", "0", "`number` of failures allowed", planning.ParseCount)
 }
 
+func addSamples(cmd *cobra.Command, target *int) {
+	parsedFlag(cmd, target, "samples", "", "`number` of units", planning.ParseSamples)
+}
+
+func addTemp(cmd *cobra.Command, target **float64) {
+	parsedFlag(cmd, target, "temp", "", "chamber temperature in `degrees` C", optional(planning.ParseTemp))
+}
+
+func addExposure(cmd *cobra.Command, target *float64) {
+	parsedFlag(cmd, target, "exposure", "", "the test's `unit-hours` at the use temperature", planning.ParseHours)
+}
+
 func addDiscrimination(cmd *cobra.Command, target *float64) {
 	parsedFlag(cmd, target, "discrimination", "2", "`ratio` of a good board's MTBF to the target, for the producer's risk", planning.ParsePositive)
 }
@@ -100,12 +112,49 @@ func (f *boardFlags) load(args []string) (subject *planning.Subject, err error) 
 	return planning.Load(source)
 }
 
-// loadIfGiven is load for a command that can do without a board. It then returns nil.
-func (f *boardFlags) loadIfGiven(cmd *cobra.Command, args []string) (*planning.Subject, error) {
-	if len(args) > 0 || f.source.EaEV != nil {
-		return f.load(args)
+// settingFlags are those of a command that is about one board, and can do without its parts.
+type settingFlags struct {
+	boards *boardFlags
+	tempC  *float64
+}
+
+func addSettingFlags(cmd *cobra.Command) *settingFlags {
+	f := &settingFlags{}
+	addTemp(cmd, &f.tempC)
+	f.boards = addBoardFlags(cmd)
+	return f
+}
+
+func (f *settingFlags) load(cmd *cobra.Command, args []string) (planning.Setting, error) {
+	if f.tempC == nil {
+		if err := refuseFlags(cmd, "--temp", "use-temp", "ea", "self-heat", "design-limit"); err != nil {
+			return planning.Setting{}, err
+		}
 	}
-	return nil, refuseFlags(cmd, "a board table or --ea", "use-temp", "board", "energy", "self-heat", "design-limit", "sheet", "encoding", "decimal")
+	if len(args) == 0 && f.boards.source.EaEV == nil {
+		return planning.Target(f.boards.source.MTBFH), refuseFlags(cmd, "a board table or --ea", "temp", "board", "energy", "sheet", "encoding", "decimal")
+	}
+	subject, err := f.boards.load(args)
+	if err != nil {
+		return planning.Setting{}, err
+	}
+	return subject.At(f.tempC)
+}
+
+// answerForSetting adds the flags and the body of a command that asks one question about a setting.
+func answerForSetting(cmd *cobra.Command, ask func(planning.Setting) (planning.Answer, error)) {
+	settings, output := addSettingFlags(cmd), addAnswerFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		setting, err := settings.load(cmd, args)
+		if err != nil {
+			return err
+		}
+		answer, err := ask(setting)
+		if err != nil {
+			return err
+		}
+		return output.write(cmd, args, answer)
+	}
 }
 
 // refuseFlags keeps a flag that would have no effect from being silently ignored.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/stressbench/stressbench/internal/input"
@@ -24,6 +25,11 @@ type remarks struct {
 }
 
 func (r remarks) Warnings() []string { return r.warnings }
+
+// with returns a copy that has more assumptions.
+func (r remarks) with(assumptions ...string) remarks {
+	return remarks{slices.Concat(r.assumptions, assumptions), slices.Clone(r.warnings)}
+}
 
 // Format is a form in which an Answer can be written.
 type Format string

@@ -66,6 +66,20 @@ func boundCell(hours float64) Cell {
 	return decimal(math.Floor(hours*scale*(1+1e-12))/scale, decimals)
 }
 
+// enoughCell is rounded up, so that it is enough as it is shown.
+func enoughCell(value float64, decimals int) Cell {
+	scale := math.Pow10(min(decimals, 12))
+	return decimal(math.Ceil(value*scale-1e-6)/scale, decimals)
+}
+
+// finePercentCell has the two decimals with which standards print risks.
+func finePercentCell(fraction float64) Cell {
+	if fraction < 0.0005 || fraction >= 0.9995 {
+		return percentCell(fraction)
+	}
+	return Cell{Text: strconv.FormatFloat(100*fraction, 'f', 2, 64) + "%", value: fraction, layout: "0.00%"}
+}
+
 // percentCell never rounds a chance to 0% or 100%.
 func percentCell(fraction float64) Cell {
 	cell := Cell{Text: strconv.FormatFloat(100*fraction, 'f', 1, 64) + "%", value: fraction, layout: "0.0%"}

@@ -2,13 +2,15 @@ package planning
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/stressbench/stressbench/planner"
 )
 
 const (
-	constantRate = "The failure rate is constant, and heat brings no failures of a new kind."
-	soakOnly     = "Times are at the set point, without ramps, and a unit that fails is replaced at once."
+	constantRate    = "The failure rate is constant, and heat brings no failures of a new kind."
+	exposureMeaning = "Exposure is in unit-hours at the use temperature."
+	soakOnly        = "Times are at the set point, without ramps, and a unit that fails is replaced at once."
 )
 
 // Risks are a plan's exact chances of a wrong verdict.
@@ -17,6 +19,10 @@ type Risks struct {
 	Consumer float64 `json:"consumer_risk"`
 	// Producer is the chance of failing a board whose MTBF is the discrimination ratio times its target.
 	Producer float64 `json:"producer_risk"`
+}
+
+func fixedRule(exposureH float64, failures int) planner.Rule {
+	return planner.Rule{AcceptH: slices.Repeat([]float64{exposureH}, failures+1)}
 }
 
 func risksOf(rule planner.Rule, mtbfH, discrimination float64) Risks {

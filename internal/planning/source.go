@@ -34,8 +34,8 @@ type Source struct {
 
 // Subject is a Source that has been read and checked.
 type Subject struct {
-	Boards   []boards.Board
-	Warnings []string
+	boards   []boards.Board
+	warnings []string
 	source   Source
 }
 
@@ -48,8 +48,8 @@ func Load(source Source) (*Subject, error) {
 	if err := s.readBoards(); err != nil {
 		return nil, err
 	}
-	for i := range s.Boards {
-		board := &s.Boards[i]
+	for i := range s.boards {
+		board := &s.boards[i]
 		if source.MTBFH != 0 {
 			board.MTBFH, board.Predicted = source.MTBFH, false
 		}
@@ -89,15 +89,15 @@ func (s Source) onePart() planner.Part {
 func (s *Subject) readBoards() error {
 	source := s.source
 	if source.Name == "" {
-		s.Boards = []boards.Board{{Name: cmp.Or(strings.Join(source.Boards, ""), "board"), Parts: []planner.Part{source.onePart()}}}
+		s.boards = []boards.Board{{Name: cmp.Or(strings.Join(source.Boards, ""), "board"), Parts: []planner.Part{source.onePart()}}}
 		return nil
 	}
 	all, err := boards.Read(source.Name, source.Data, boards.Options{
 		Table: source.Table, Energies: source.Energies,
-		Warn: func(message string) { s.Warnings = append(s.Warnings, source.Name+": "+message) },
+		Warn: func(message string) { s.warnings = append(s.warnings, source.Name+": "+message) },
 	})
 	if err != nil || len(source.Boards) == 0 {
-		s.Boards = all
+		s.boards = all
 		return err
 	}
 	for _, name := range source.Boards {
@@ -105,8 +105,8 @@ func (s *Subject) readBoards() error {
 		if err != nil {
 			return err
 		}
-		if !slices.ContainsFunc(s.Boards, func(kept boards.Board) bool { return kept.Name == board.Name }) {
-			s.Boards = append(s.Boards, board)
+		if !slices.ContainsFunc(s.boards, func(kept boards.Board) bool { return kept.Name == board.Name }) {
+			s.boards = append(s.boards, board)
 		}
 	}
 	return nil
@@ -117,7 +117,7 @@ func (s *Subject) acceleration(board boards.Board) planner.Acceleration {
 }
 
 func (s *Subject) requireTargets() error {
-	for _, board := range s.Boards {
+	for _, board := range s.boards {
 		switch {
 		case board.MTBFH > 0:
 		case s.source.Name == "":
@@ -131,21 +131,25 @@ func (s *Subject) requireTargets() error {
 
 // only returns the board, for a question that is about just one.
 func (s *Subject) only() (boards.Board, error) {
-	if len(s.Boards) == 1 {
-		return s.Boards[0], nil
+	if len(s.boards) == 1 {
+		return s.boards[0], nil
 	}
 	return boards.Board{}, input.Errorf("choose one board with --board: %s", s.names(func(boards.Board) bool { return true }))
 }
 
-// names lists the first few boards that match.
+// names lists the boards that match.
 func (s *Subject) names(matches func(boards.Board) bool) string {
-	const most = 12
 	var names []string
-	for _, board := range s.Boards {
+	for _, board := range s.boards {
 		if matches(board) {
 			names = append(names, board.Name)
 		}
 	}
+	return listed(names)
+}
+
+func listed(names []string) string {
+	const most = 12
 	if len(names) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 	}
@@ -179,8 +183,8 @@ func mistake(err error) error {
 	return input.Errorf("%v", err)
 }
 
-// assumptions lists what every figure about the subject rests on.
-func (s *Subject) assumptions() []string {
+// remarks says what every figure about the subject rests on, and adds more assumptions.
+func (s *Subject) remarks(more ...string) remarks {
 	source := s.source
 	var use []string
 	for _, temp := range source.Use {
@@ -193,7 +197,7 @@ func (s *Subject) assumptions() []string {
 		lines = append(lines, "The whole board follows the Arrhenius law, with an activation energy of "+plain(*source.EaEV)+" eV.")
 	} else {
 		weight := "quantity, since the table has no failure rates"
-		if s.Boards[0].Rated {
+		if s.boards[0].Rated {
 			weight = "failure rate"
 		}
 		lines = append(lines, "Boards and parts are from "+filepath.Base(source.Name)+".",
@@ -214,5 +218,5 @@ func (s *Subject) assumptions() []string {
 	if s.names(func(board boards.Board) bool { return board.DesignLimitC != nil }) == "" {
 		lines = append(lines, "No design limit is given, so temperatures are not checked against one.")
 	}
-	return lines
+	return remarks{lines, s.warnings}.with(more...)
 }

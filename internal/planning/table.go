@@ -66,10 +66,10 @@ func (p fixedPlan) hours(board boards.Board, factor float64, samples int) float6
 
 // Table works out the chamber time for each board, temperature, sample count, confidence and number of failures.
 func (s *Subject) Table(request TableRequest) (*Table, error) {
-	if err := cmp.Or(request.validate(len(s.Boards)), s.requireTargets()); err != nil {
+	if err := cmp.Or(request.validate(len(s.boards)), s.requireTargets()); err != nil {
 		return nil, err
 	}
-	t := &Table{subject: s, request: request, boards: s.Boards, remarks: remarks{append(s.assumptions(), constantRate, soakOnly), slices.Clone(s.Warnings)}}
+	t := &Table{subject: s, request: request, boards: s.boards, remarks: s.remarks(constantRate, soakOnly)}
 	for _, confidence := range request.Confidences {
 		for _, failures := range request.Failures {
 			plan, err := newFixedPlan(confidence, failures, request.Discrimination)
@@ -79,7 +79,7 @@ func (s *Subject) Table(request TableRequest) (*Table, error) {
 			t.plans = append(t.plans, plan)
 		}
 	}
-	for _, board := range s.Boards {
+	for _, board := range s.boards {
 		factors := make([]float64, len(request.TempsC))
 		for i, tempC := range request.TempsC {
 			factors[i] = s.acceleration(board).Factor(tempC)
