@@ -17,8 +17,8 @@ type Settings struct {
 	Spacing time.Duration `json:"spacing,omitempty"`
 	Serial
 	Format
-	Start []Action `json:"start,omitempty"`
-	Stop  []Action `json:"stop,omitempty"`
+	Start []Action `json:"start,omitzero"` // an empty list overrides too
+	Stop  []Action `json:"stop,omitzero"`
 }
 
 // Check reports the first setting that is wrong, or that the profile needs and lacks.

@@ -1,0 +1,131 @@
+package ledger
+
+import (
+	"time"
+
+	"github.com/stressbench/stressbench/planner"
+)
+
+// Status is a run as commands and the API give it. Its JSON names are promised.
+type Status struct {
+	ID         string   `json:"id"`
+	State      State    `json:"state"`
+	Verdict    *Verdict `json:"verdict"`
+	RequiredH  float64  `json:"required_h"`
+	ExposureH  float64  `json:"exposure_h"`
+	Failures   int      `json:"failures"`
+	MTBFLowerH float64  `json:"mtbf_lower_h"`
+
+	Units []UnitStatus `json:"units"`
+
+	Why        string    `json:"why,omitempty"` // it is paused, or has its verdict
+	Phase      Phase     `json:"phase"`
+	Board      string    `json:"board"`
+	Bench      string    `json:"bench"`
+	Simulated  bool      `json:"simulated"`
+	MTBFH      float64   `json:"target_mtbf_h"`
+	Confidence float64   `json:"confidence"`
+	TempC      *float64  `json:"temp_c"` // at PolledAt; nil if it was not known
+	SetpointC  *float64  `json:"setpoint_c"`
+	Safe       bool      `json:"safe"` // the chamber was left at its safe set point
+	Alarms     []Alarm   `json:"alarms"`
+	StartedAt  time.Time `json:"started_at"`
+	PolledAt   time.Time `json:"polled_at,omitzero"`
+	FinishedAt time.Time `json:"finished_at,omitzero"`
+	ExpectedAt time.Time `json:"expected_finish,omitzero"`
+}
+
+// UnitStatus is a unit in a Status.
+type UnitStatus struct {
+	Serial     string    `json:"serial"`
+	State      UnitState `json:"state"`
+	ExposureH  float64   `json:"exposure_h"`
+	Jig        string    `json:"jig"`
+	Slot       int       `json:"slot"`
+	Reason     string    `json:"reason,omitempty"`
+	Misses     int       `json:"misses,omitempty"`
+	LastPass   time.Time `json:"last_pass,omitzero"`
+	FirstMiss  time.Time `json:"first_miss,omitzero"`
+	ReplacedBy string    `json:"replaced_by,omitempty"`
+}
+
+// Status sums the run up. driven says whether a process is driving it: a record that ends
+// while running, with none, was cut off by a crash and is shown as paused.
+func (l *Ledger) Status(driven bool) Status {
+	target := l.Plan.Procedure.Target
+	status := Status{
+		ID: l.Plan.ID, State: l.State, RequiredH: l.RequiredH(), ExposureH: l.ExposureH, Failures: l.Failures,
+		Phase: l.Phase, Board: l.Plan.Procedure.Board, Bench: l.Plan.Bench.Name, Simulated: l.Plan.Bench.Simulated,
+		MTBFH: target.MTBFH, Confidence: target.Confidence, Safe: l.Safe, Alarms: append([]Alarm{}, l.Alarms...),
+		StartedAt: l.StartedAt, PolledAt: l.PolledAt, FinishedAt: l.FinishedAt,
+	}
+	// The plan's check has accepted the confidence; without a bound, 0 claims nothing.
+	status.MTBFLowerH, _ = planner.LowerMTBF(l.ExposureH, l.Failures, target.Confidence)
+	if reading := l.Chamber; !l.PolledAt.IsZero() && reading.Down == "" {
+		if status.SetpointC = &reading.SetpointC; reading.Valid() {
+			status.TempC = &reading.TempC
+		}
+	}
+	switch {
+	case l.State == Finished:
+		verdict := l.Decision.Verdict
+		status.Verdict, status.Why = &verdict, l.Decision.Why
+	case l.State == Paused:
+		status.Why = l.PauseReason
+	case !driven:
+		status.State, status.Why = Paused, "the controller stopped without pausing, so the chamber may still be hot"
+	default:
+		status.ExpectedAt = l.expectedFinish()
+	}
+	for _, u := range l.Units {
+		status.Units = append(status.Units, UnitStatus{
+			Serial: u.Serial, State: u.State, ExposureH: u.ExposureH, Jig: l.Plan.Bench.Jigs[u.Jig].Name, Slot: u.Slot,
+			Reason: u.Reason, Misses: u.Misses, LastPass: u.LastPass, FirstMiss: u.FirstMiss, ReplacedBy: u.ReplacedBy,
+		})
+	}
+	return status
+}
+
+// Progress returns the share of the required exposure that is earned, from 0 to 1.
+func (s Status) Progress() float64 { return min(s.ExposureH/s.RequiredH, 1) }
+
+// expectedFinish supposes that nothing more goes wrong.
+func (l *Ledger) expectedFinish() time.Time {
+	procedure, openBelowC := l.Plan.Procedure, l.Plan.Bench.Chamber.OpenBelowC
+	units := 0
+	l.all(func(*Unit) bool { units++; return true })
+	tempC := l.Plan.Bench.Chamber.SafeC
+	if l.Chamber.Valid() && !l.PolledAt.IsZero() {
+		tempC = l.Chamber.TempC
+	}
+	var left time.Duration
+	if l.Phase != CoolDown && l.Phase != FinalCheck {
+		soakH := (l.RequiredH() - l.ExposureH) / float64(units) / procedure.Factor()
+		if !(soakH < 2e6) {
+			return time.Time{} // beyond what a Duration holds
+		}
+		left = time.Duration(soakH * float64(time.Hour))
+		if l.Thermal.InBand {
+			left += max(procedure.Stress.Settle-l.Thermal.InBandFor, 0)
+		} else {
+			left += rampTime(procedure, tempC, procedure.Stress.SetpointC) + procedure.Stress.Settle
+		}
+		tempC = procedure.Stress.SetpointC
+	}
+	left += rampTime(procedure, max(tempC, openBelowC), openBelowC) + procedure.Poll.Every
+	return l.UpdatedAt.Add(left).Truncate(time.Second)
+}
+
+// SoakH returns the hours at the set point that the plan needs if nothing goes wrong.
+func (p *Plan) SoakH() float64 {
+	return p.Rule.AcceptH[0] / float64(len(p.Units)) / p.Procedure.Factor()
+}
+
+// ExpectedFinish returns when a run that starts at a moment would end, ramps included; zero if in over two centuries.
+func (p *Plan) ExpectedFinish(start time.Time) time.Time {
+	var l Ledger
+	if _, err := l.Apply(Entry{At: start, Plan: p}); err != nil {
+		return time.Time{}
+	}
+	return l.expectedFinish()
+}

@@ -1,0 +1,178 @@
+package ledger
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/stressbench/stressbench/procedures"
+)
+
+// A reading is frozen only after this many equal ones, however far apart the polls are.
+const frozenReadings = 30
+
+// Thermal is what the fold remembers of the chamber from poll to poll.
+type Thermal struct {
+	Mono    time.Duration
+	Polling bool // Mono is of the same process as the next cycle's will be
+
+	InPhase   time.Duration
+	PhaseFrom *float64 // the first temperature seen in the ramp or the cool-down
+	Soaked    bool     // since the last ramp
+	InBand    bool
+	InBandFor time.Duration
+	UnseenFor time.Duration
+
+	SameC        float64
+	SameReadings int
+	SameFor      time.Duration
+}
+
+func (l *Ledger) enter(phase Phase) {
+	if l.Phase == phase {
+		return
+	}
+	l.Phase = phase
+	l.tell(Event{Kind: PhaseEvent, Name: string(phase), Text: string(phase)})
+	if phase == Ramp || phase == CoolDown {
+		l.Thermal.InPhase, l.Thermal.PhaseFrom, l.Thermal.Soaked, l.Thermal.InBand = 0, nil, false, false
+		for i := range l.Units {
+			l.Units[i].PassedFinal = false
+		}
+	}
+}
+
+// followRule cools the chamber once the exposure is earned, and heats it again if more
+// falls due: after a failure that a sequential plan allows, or when exposure is taken back.
+func (l *Ledger) followRule() {
+	switch earned := l.Plan.Rule.Accepts(l.Failures, l.ExposureH); {
+	case l.Rejected || l.Phase == Preflight:
+	case earned && l.Phase.Heating():
+		l.enter(CoolDown)
+	case !earned && !l.Phase.Heating():
+		l.enter(Ramp)
+	}
+}
+
+func (l *Ledger) advance(length time.Duration, unbroken bool) {
+	thermal, reading := &l.Thermal, l.Chamber
+	thermal.InPhase += length
+	if l.Phase == Preflight && reading.Valid() && l.all(func(u *Unit) bool { return u.PassedLast }) {
+		l.enter(Ramp)
+	}
+	before := l.Phase
+	l.followRule()
+	if thermal.PhaseFrom == nil && reading.Valid() {
+		thermal.PhaseFrom = &reading.TempC
+	}
+	switch {
+	case l.Phase.Heating():
+		l.settle(length, unbroken && before == l.Phase)
+	case l.Phase == CoolDown && reading.Valid() && reading.TempC <= l.Plan.Bench.Chamber.OpenBelowC:
+		l.enter(FinalCheck)
+	}
+}
+
+// settle starts the settling time again whenever the chamber left the band, or may have.
+func (l *Ledger) settle(length time.Duration, unbroken bool) {
+	thermal, procedure := &l.Thermal, l.Plan.Procedure
+	thermal.UnseenFor += length
+	stillInBand := thermal.InBand && unbroken && thermal.UnseenFor <= procedure.Poll.MaxGap
+	if !l.Chamber.Valid() {
+		thermal.InBand = stillInBand
+	} else {
+		if thermal.InBandFor += thermal.UnseenFor; !stillInBand {
+			thermal.InBandFor = 0
+		}
+		thermal.InBand, thermal.UnseenFor = l.inBand(l.Chamber), 0
+	}
+	switch {
+	case thermal.InBand && thermal.InBandFor >= procedure.Stress.Settle:
+		thermal.Soaked = true
+		l.enter(Soak)
+	case thermal.InBand || l.Phase == Soak:
+		l.enter(Settle)
+	}
+}
+
+// watchForFreeze takes back what was earned on a reading that turns out to be frozen.
+func (l *Ledger) watchForFreeze(reading Reading, length time.Duration) (frozen bool) {
+	thermal, chamber := &l.Thermal, l.Plan.Bench.Chamber
+	if !reading.Valid() {
+		return false
+	}
+	// A cool chamber that is meant to be cool may hold as still as it likes.
+	same := reading.TempC == thermal.SameC && (l.Phase.Heating() || reading.TempC > chamber.OpenBelowC)
+	thermal.SameReadings++
+	thermal.SameFor += length
+	frozen = same && chamber.FrozenAfter > 0 && thermal.SameFor >= chamber.FrozenAfter && thermal.SameReadings >= frozenReadings
+	if frozen {
+		l.takeBackUnconfirmed()
+	}
+	if frozen || !same {
+		thermal.SameC, thermal.SameReadings, thermal.SameFor = reading.TempC, 1, 0
+		for i := range l.Units {
+			l.Units[i].UnconfirmedH = 0
+		}
+	}
+	return frozen
+}
+
+func (l *Ledger) takeBackUnconfirmed() {
+	before := l.ExposureH
+	for i := range l.Units {
+		unit := &l.Units[i]
+		unit.ExposureH = max(unit.ExposureH-unit.UnconfirmedH, 0)
+	}
+	if l.sumExposure(); before > l.ExposureH {
+		l.tell(Event{Kind: AnomalyEvent, Text: fmt.Sprintf("%.6g h of exposure, earned while the reading was frozen, was taken back", before-l.ExposureH)})
+	}
+}
+
+// watchChamber raises and clears the chamber's alarms, and pauses the run on those that are a danger.
+func (l *Ledger) watchChamber(frozen bool) {
+	reading, stress := l.Chamber, l.Plan.Procedure.Stress
+	l.toggle(ChamberDown, "", prefixed("the chamber cannot be read: ", reading.Down))
+	if reading.Down != "" {
+		return
+	}
+	var stuck, tripped, outside string
+	if frozen {
+		stuck = fmt.Sprintf("the temperature has read exactly %g °C for %s; check the sensor or, if the chamber is that steady, lengthen frozen_after", reading.TempC, l.Plan.Bench.Chamber.FrozenAfter)
+	}
+	if reading.Valid() && reading.TempC >= stress.TripC {
+		tripped = fmt.Sprintf("the chamber reads %g °C, at or above the trip of %g °C", reading.TempC, stress.TripC)
+	}
+	if reading.Valid() && l.Thermal.Soaked && !l.inBand(reading) {
+		outside = fmt.Sprintf("the chamber reads %g °C, outside %g ± %g °C; is the door open?", reading.TempC, stress.SetpointC, stress.ToleranceK)
+	}
+	l.toggle(SensorFault, "", reading.SensorFault)
+	l.toggle(FrozenReading, "", stuck)
+	l.toggle(OverTemperature, "", tripped)
+	l.toggle(OutOfBand, "", outside)
+	l.toggle(NotInCharge, "", reading.NotInCharge)
+	l.toggle(WriteFailed, "", reading.WriteFault)
+	l.toggle(PanelChanged, "", reading.Tampered)
+	l.toggle(NotReaching, "", l.overdue(l.Phase.Heating() && !l.Thermal.Soaked, stress.SetpointC, "settled at"))
+	l.toggle(NotCooling, "", l.overdue(l.Phase == CoolDown, l.Plan.Bench.Chamber.OpenBelowC, "cooled to"))
+	if danger := prefixed("sensor fault: ", reading.SensorFault) + stuck; danger+tripped != "" {
+		l.pause(cmp.Or(tripped, danger))
+	}
+}
+
+func (l *Ledger) overdue(waiting bool, goalC float64, verb string) string {
+	if !waiting || l.Thermal.PhaseFrom == nil {
+		return ""
+	}
+	procedure := l.Plan.Procedure
+	allowed := 2*(rampTime(procedure, *l.Thermal.PhaseFrom, goalC)+procedure.Stress.Settle) + 10*procedure.Poll.MaxGap
+	if l.Thermal.InPhase <= allowed {
+		return ""
+	}
+	return fmt.Sprintf("the chamber has not %s %g °C after %s; check its door, and that it is switched on", verb, goalC, allowed.Round(time.Second))
+}
+
+func rampTime(procedure *procedures.Procedure, fromC, toC float64) time.Duration {
+	return time.Duration(math.Abs(toC-fromC) / procedure.Stress.RampKPerMin * float64(time.Minute))
+}

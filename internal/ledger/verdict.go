@@ -1,0 +1,57 @@
+package ledger
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// RequiredH returns the exposure at which the run passes, with the failures that it has had.
+func (l *Ledger) RequiredH() float64 {
+	accept := l.Plan.Rule.AcceptH
+	return accept[min(l.Failures, len(accept)-1)]
+}
+
+// Due returns the verdict that the record has come to, if any. It counts only once it is stored.
+func (l *Ledger) Due() (decision Decision, due bool) {
+	decision = Decision{ExposureH: l.ExposureH, Failures: l.Failures}
+	earned := l.Plan.Rule.Accepts(l.Failures, l.ExposureH)
+	switch allowed := len(l.Plan.Rule.AcceptH) - 1; {
+	case l.State == Finished:
+	case l.Failures > allowed:
+		decision.Verdict, decision.Why = Fail, fmt.Sprintf("%s, and the plan allows %d", count(l.Failures, "failure"), allowed)
+	case l.Rejected:
+		decision.Verdict, decision.Why = Fail, fmt.Sprintf("%s came early enough to cross the plan's reject line", count(l.Failures, "failure"))
+	case l.Aborted:
+		decision.Verdict, decision.Why = Inconclusive, "the run was aborted"
+	case earned && l.Phase == FinalCheck && l.all(func(u *Unit) bool { return u.PassedFinal }):
+		decision.Verdict, decision.Why = Pass, fmt.Sprintf("the required exposure was earned with %s, and every unit is accounted for", count(l.Failures, "failure"))
+	case !earned && l.all(func(*Unit) bool { return false }):
+		decision.Verdict, decision.Why = Inconclusive, "no unit is left to earn the rest of the exposure"
+	}
+	return decision, decision.Verdict != ""
+}
+
+func (l *Ledger) finish(stored Decision) error {
+	due, _ := l.Due()
+	// Processors may differ in the last digit of an exponential.
+	agrees := stored.Failures == due.Failures && math.Abs(stored.ExposureH-due.ExposureH) <= 1e-9*due.ExposureH
+	if due.Verdict == "" || stored.Verdict != due.Verdict || !agrees {
+		return fmt.Errorf("the stored verdict is %q on %g h and %s, but the observations give %q on %g h and %s",
+			stored.Verdict, stored.ExposureH, count(stored.Failures, "failure"), due.Verdict, due.ExposureH, count(due.Failures, "failure"))
+	}
+	for i := range l.Units {
+		if unit := &l.Units[i]; unit.InRun() {
+			l.endStreak(unit, "then the run ended")
+		}
+	}
+	for _, alarm := range slices.Clone(l.Alarms) {
+		if alarm.Kind != NotSafe {
+			l.toggle(alarm.Kind, alarm.Subject, "")
+		}
+	}
+	l.State, l.Decision, l.FinishedAt, l.Phase = Finished, stored, l.UpdatedAt, Done
+	l.tell(Event{Kind: VerdictEvent, Name: string(stored.Verdict), Text: strings.ToUpper(string(stored.Verdict)) + ": " + stored.Why})
+	return nil
+}
