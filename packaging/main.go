@@ -72,7 +72,7 @@ func compile(platform, out string) (string, error) {
 		path += ".exe"
 	}
 	log.Print("building ", path)
-	_, err := runGo(staticFor(platform), "build", "-trimpath", "-ldflags=-s -w", "-o", path, program)
+	_, err := runGo(staticFor(platform), "build", "-trimpath", "-buildvcs=auto", "-ldflags=-s -w", "-o", path, program)
 	return path, err
 }
 
