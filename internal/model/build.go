@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/ledger"
 	"github.com/stressbench/stressbench/internal/yamlfile"
 	"github.com/stressbench/stressbench/planner/ram"
 )
@@ -23,6 +24,7 @@ type builder struct {
 	used     map[string]bool
 	using    []string // the reusable blocks now being built, outermost first
 	fmecas   map[fmecaKeys][]FailureMode
+	runs     map[runKeys]ledger.Status
 	expanded int
 	warnings []string
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stressbench/stressbench/internal/ledger"
 	"github.com/stressbench/stressbench/internal/yamlfile"
 	"github.com/stressbench/stressbench/planner/ram"
 )
@@ -52,7 +53,10 @@ func Load(path, dataDir string) (*Model, error) {
 	if err := file.CheckVersion(keys.Version); err != nil {
 		return nil, err
 	}
-	b := builder{file: file, dataDir: dataDir, reusable: keys.Blocks, used: map[string]bool{}, fmecas: map[fmecaKeys][]FailureMode{}}
+	b := builder{
+		file: file, dataDir: dataDir, reusable: keys.Blocks,
+		used: map[string]bool{}, fmecas: map[fmecaKeys][]FailureMode{}, runs: map[runKeys]ledger.Status{},
+	}
 	if err := cmp.Or(b.positive("mission_h", &keys.MissionH), b.positive("mttr_h", keys.MTTRH)); err != nil {
 		return nil, err
 	}
