@@ -91,10 +91,25 @@ func (a Acceleration) totalWeight() float64 {
 // PartFactor returns a part's failure rate in the chamber over its mean rate in
 // use. For one use temperature, that is exp(Ea/k · (1/T_use − 1/T_chamber)).
 func (a Acceleration) PartFactor(part Part, chamberC float64) float64 {
-	offsetK := zeroCelsiusK + part.SelfHeatK
-	var inUse, shares float64
+	return a.partFactor(part.EaEV, a.exponents(nil, part.SelfHeatK, chamberC))
+}
+
+// exponents appends (1/T_chamber − 1/T_use) / k for each use temperature.
+func (a Acceleration) exponents(perEV []float64, selfHeatK, chamberC float64) []float64 {
+	offsetK := zeroCelsiusK + selfHeatK
 	for _, use := range a.Use {
-		inUse += use.Share * math.Exp(part.EaEV/boltzmannEVPerK*(1/(chamberC+offsetK)-1/(use.TempC+offsetK)))
+		perEV = append(perEV, (1/(chamberC+offsetK)-1/(use.TempC+offsetK))/boltzmannEVPerK)
+	}
+	return perEV
+}
+
+func (a Acceleration) partFactor(eaEV float64, perEV []float64) float64 {
+	if len(perEV) == 1 {
+		return math.Exp(-eaEV * perEV[0])
+	}
+	var inUse, shares float64
+	for i, use := range a.Use {
+		inUse += use.Share * math.Exp(eaEV*perEV[i])
 		shares += use.Share
 	}
 	return shares / inUse
@@ -107,8 +122,12 @@ func (a Acceleration) Factor(chamberC float64) float64 {
 	// Dividing by a power of two is exact, and keeps huge weights from overflowing.
 	_, exponent := math.Frexp(total)
 	scale := math.Ldexp(1, -max(exponent, 0))
-	for _, part := range a.Parts {
-		factor += part.Weight * scale * a.PartFactor(part, chamberC)
+	perEV := make([]float64, 0, 4)
+	for i, part := range a.Parts {
+		if i == 0 || part.SelfHeatK != a.Parts[i-1].SelfHeatK {
+			perEV = a.exponents(perEV[:0], part.SelfHeatK, chamberC)
+		}
+		factor += part.Weight * scale * a.partFactor(part.EaEV, perEV)
 	}
 	return factor / (total * scale)
 }

@@ -41,6 +41,9 @@ func TestFactor(t *testing.T) {
 	// A part 15 K above the air ages as a cool part would in air 15 K warmer.
 	near(t, "self-heating", usedAt(10, planner.Part{Weight: 1, EaEV: 0.5, SelfHeatK: 15}).Factor(110), 132.6646, 5e-5)
 
+	warmAndCool := usedAt(10, planner.Part{Weight: 1}, planner.Part{Weight: 1, EaEV: 0.5, SelfHeatK: 15})
+	near(t, "self-heating of one part", warmAndCool.Factor(110), (1+132.6646)/2, 5e-5)
+
 	// Half of the time at 25 °C and half at 125 °C: the mean rate is (1 + 132.6646) / 2 of that at 25 °C.
 	profile := planner.Acceleration{Use: []planner.UseTemp{{TempC: 25, Share: 0.5}, {TempC: 125, Share: 0.5}}, Parts: []planner.Part{{Weight: 1, EaEV: 0.5}}}
 	near(t, "use profile", profile.Factor(125), 132.6646/((1+132.6646)/2), 1e-6)

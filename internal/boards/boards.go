@@ -2,6 +2,7 @@
 package boards
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -15,7 +16,10 @@ import (
 // MaxBoards is the most boards that one table may hold.
 const MaxBoards = 100_000
 
-const hoursPerFIT = 1e9
+const (
+	hoursPerFIT  = 1e9
+	highEnergyEV = 1.5
+)
 
 // Board is a design with its target and its parts.
 type Board struct {
@@ -34,11 +38,13 @@ type Options struct {
 	Energies map[string]float64 // in eV by class; they override the built-in ones, not a row's ea_ev
 	// Warn, if set, is told of what is allowed but may be a slip.
 	Warn func(message string)
+	// Unused, if set, is given the headers of the columns that were not read.
+	Unused func(headers []string)
 }
 
 // ReadFile is Read for the file at path.
 func ReadFile(path string, options Options) ([]Board, error) {
-	data, err := input.ReadFile(path, table.MaxBytes)
+	data, err := table.Contents(path)
 	if err != nil {
 		return nil, err
 	}
@@ -73,8 +79,15 @@ func Read(name string, data []byte, options Options) ([]Board, error) {
 	if err := r.finish(name); err != nil {
 		return nil, err
 	}
+	// In a Korean parts list, EA heads the quantities.
+	if table.Key(file.Header(energyColumn)) == "ea" && r.wholeEnergies > 0 && r.fractionalEnergies == 0 {
+		return nil, file.Errorf(energyColumn, "holds only whole numbers, so it may be a count and not an energy; name it quantity or ea_ev")
+	}
 	if options.Warn != nil {
 		r.warn(file, options)
+	}
+	if options.Unused != nil {
+		options.Unused(file.Unused())
 	}
 	return r.boards, nil
 }
@@ -135,8 +148,17 @@ func (r *reader) finish(name string) error {
 }
 
 func (r *reader) warn(file *table.Table, options Options) {
-	if unused := file.Unused(); len(unused) > 0 && r.rate.name == "" {
+	unused := file.Unused()
+	if len(unused) > 0 && r.rate.name == "" {
 		options.Warn("no column gives failure rates, so parts weigh by quantity; these columns were not used: " + strings.Join(unused, ", "))
+	}
+	for _, header := range unused {
+		if column := resembled(header); column != "" && !file.Has(column) {
+			options.Warn(fmt.Sprintf("the column %q was not used; if it is %s, name it so", header, column))
+		}
+	}
+	if r.highEnergyLine > 0 {
+		options.Warn(fmt.Sprintf("row %d has an activation energy above %v eV, which is rare and shortens the test a great deal; check it", r.highEnergyLine, highEnergyEV))
 	}
 	used := slices.Collect(maps.Values(r.energies.byWritten))
 	for at, class := range r.energies.classes {

@@ -52,6 +52,22 @@ func TestEnergiesOverrideClassesOnly(t *testing.T) {
 	}
 }
 
+func TestLikelySlipsAreWarnedOf(t *testing.T) {
+	for text, want := range map[string]string{
+		"board,fit,ea_ev,Vendor\nA,1,0.7,X":               "",
+		"board,fit,ea_ev,qty,Qty in stock\nA,1,0.7,2,500": "",
+		"board,fit,ea_ev,quantiy\nA,1,0.7,2":              `"quantiy" was not used; if it is quantity`,
+		"board,fit,ea_ev,Contract MTBF\nA,1,0.7,2":        "if it is mtbf_h",
+		"board,FIT total,ea_ev\nA,1,0.7":                  "parts weigh by quantity",
+		"board,fit,ea_ev\nA,1,0.7\nA,1,2.7":               "row 3 has an activation energy above 1.5 eV",
+	} {
+		got := ""
+		if _, err := read(text, boards.Options{Warn: func(message string) { got += message }}); err != nil || !strings.Contains(got, want) || (got == "") != (want == "") {
+			t.Errorf("%q: got %q, %v; want %q", text, got, err, want)
+		}
+	}
+}
+
 func TestMistakesNameTheirRowAndColumn(t *testing.T) {
 	for text, want := range map[string]string{
 		"board,fit,ea_ev\nA,-1,0.7":                `row 2, column "fit": -1 is negative`,
@@ -70,6 +86,7 @@ func TestMistakesNameTheirRowAndColumn(t *testing.T) {
 		"board,Failure rate,ea\nA,1,0.7":           `row 1, column "Failure rate": has no known unit`,
 		"board,Failure rate (/year),ea\nA,1,0.7":   `has no known unit`,
 		"board,fit,fpmh,ea\nA,1000,1,0.7":          `keep one of the two`,
+		"board,EA,class\nA,2,diode\nA,1,relay":     `column "EA": holds only whole numbers`,
 		"board,ea,self_heat_k\nA,0.7,-3":           `column "self_heat_k": the self-heating is -3`,
 	} {
 		if _, err := read(text, boards.Options{}); !input.IsError(err) || !strings.Contains(err.Error(), want) {

@@ -1,6 +1,11 @@
 package boards
 
-import "github.com/stressbench/stressbench/internal/table"
+import (
+	"strings"
+
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/table"
+)
 
 const (
 	boardColumn    = "board"
@@ -75,4 +80,18 @@ func allColumns() []table.Column {
 		all = append(all, column)
 	}
 	return append(all, table.Column{Name: bareRateColumn, Aliases: rateNames, Words: true})
+}
+
+// resembled returns the column of numbers whose name a header holds or misspells, or "".
+func resembled(header string) string {
+	key := table.Key(header)
+	for _, column := range []struct{ name, stem string }{
+		{targetColumn, "mtbf"}, {quantityColumn, "quantity"}, {quantityColumn, "qty"}, {quantityColumn, "수량"},
+		{energyColumn, "energy"}, {selfHeatColumn, "selfheat"}, {limitColumn, "designlimit"},
+	} {
+		if strings.Contains(key, column.stem) || len(key) > 4 && strings.HasPrefix(input.Suggest(key, []string{table.Key(column.name)}), "did you mean") {
+			return column.name
+		}
+	}
+	return ""
 }

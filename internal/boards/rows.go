@@ -1,6 +1,7 @@
 package boards
 
 import (
+	"math"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -15,6 +16,9 @@ type reader struct {
 	energies energyBook
 	boards   []Board
 	byKey    map[string]int
+
+	wholeEnergies, fractionalEnergies int
+	highEnergyLine                    int // the first, or 0
 
 	current int            // the board of the row before
 	written string         // its name as that row wrote it
@@ -160,8 +164,12 @@ func amount(row table.Row, column string) (value float64, given bool, err error)
 }
 
 func (r *reader) readEnergy(row table.Row) (eaEV float64, given bool, err error) {
-	if eaEV, given, err = row.Number(energyColumn); given || err != nil {
-		return eaEV, given, err
+	if eaEV, given, err = row.Number(energyColumn); err != nil {
+		return 0, false, err
+	}
+	if given {
+		r.noteEnergy(row, eaEV)
+		return eaEV, true, nil
 	}
 	class := row.Text(classColumn)
 	if class == "" {
@@ -171,4 +179,15 @@ func (r *reader) readEnergy(row table.Row) (eaEV float64, given bool, err error)
 		return 0, false, row.Errorf(classColumn, "%v", err)
 	}
 	return eaEV, true, nil
+}
+
+func (r *reader) noteEnergy(row table.Row, eaEV float64) {
+	if eaEV == math.Trunc(eaEV) {
+		r.wholeEnergies++
+	} else {
+		r.fractionalEnergies++
+	}
+	if eaEV > highEnergyEV && r.highEnergyLine == 0 {
+		r.highEnergyLine = row.Line()
+	}
 }

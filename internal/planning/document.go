@@ -2,6 +2,7 @@ package planning
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -70,22 +71,22 @@ func (d Document) writeText(out io.Writer) error {
 	w := bufio.NewWriter(out)
 	for i, section := range d.Sections {
 		if i > 0 {
-			w.WriteString("\n")
+			fmt.Fprint(w, "\n")
 		}
-		w.WriteString(texttable.Clean(section.Title) + "\n\n")
-		w.WriteString(texttable.Align(slices.Concat(section.Head, section.texts()), section.Labels))
+		fmt.Fprint(w, texttable.Clean(section.Title) + "\n\n")
+		fmt.Fprint(w, texttable.Align(slices.Concat(section.Head, section.texts()), section.Labels))
 		if len(section.Notes) > 0 {
-			w.WriteString("\n")
+			fmt.Fprint(w, "\n")
 		}
 		for _, note := range section.Notes {
-			w.WriteString(wrap(note, ""))
+			fmt.Fprint(w, wrap(note, ""))
 		}
 	}
 	if len(d.Assumptions) > 0 {
-		w.WriteString("\nAssumptions\n\n")
+		fmt.Fprint(w, "\nAssumptions\n\n")
 	}
 	for _, line := range d.Assumptions {
-		w.WriteString(wrap("- "+line, "  "))
+		fmt.Fprint(w, wrap("- "+line, "  "))
 	}
 	return w.Flush()
 }
@@ -115,7 +116,7 @@ func markdown(text string) string { return markdownEscapes.Replace(texttable.Cle
 func (d Document) writeMarkdown(out io.Writer) error {
 	w := bufio.NewWriter(out)
 	for _, section := range d.Sections {
-		w.WriteString("## " + markdown(section.Title) + "\n\n")
+		fmt.Fprint(w, "## " + markdown(section.Title) + "\n\n")
 		titles, rules := section.joinedHead(), []string{}
 		for i := range titles {
 			if rules = append(rules, "---"); i >= section.Labels {
@@ -124,20 +125,20 @@ func (d Document) writeMarkdown(out io.Writer) error {
 		}
 		for _, row := range slices.Concat([][]string{titles, rules}, section.texts()) {
 			for _, cell := range row {
-				w.WriteString("| " + markdown(cell) + " ")
+				fmt.Fprint(w, "| " + markdown(cell) + " ")
 			}
-			w.WriteString("|\n")
+			fmt.Fprint(w, "|\n")
 		}
 		for _, note := range section.Notes {
-			w.WriteString("\n" + markdown(note) + "\n")
+			fmt.Fprint(w, "\n" + markdown(note) + "\n")
 		}
-		w.WriteString("\n")
+		fmt.Fprint(w, "\n")
 	}
 	if len(d.Assumptions) > 0 {
-		w.WriteString("## Assumptions\n\n")
+		fmt.Fprint(w, "## Assumptions\n\n")
 	}
 	for _, line := range d.Assumptions {
-		w.WriteString("- " + markdown(line) + "\n")
+		fmt.Fprint(w, "- " + markdown(line) + "\n")
 	}
 	return w.Flush()
 }

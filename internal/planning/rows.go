@@ -2,9 +2,9 @@ package planning
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"io"
 	"strconv"
 	"strings"
@@ -55,7 +55,7 @@ func (t *Table) writeRows(w *bufio.Writer, syntax rowSyntax) {
 					row = appendAll(row[:0], between, start, samples[n], choices[p], factor)
 					row = append(strconv.AppendFloat(row, hours, 'f', -1, 64), beforeDays...)
 					row = appendAll(strconv.AppendFloat(row, hours/hoursPerDay, 'f', -1, 64), targets[p], end)
-					w.Write(row)
+					_, _ = w.Write(row) // Flush reports an error
 					between = syntax.between
 				}
 			}
@@ -90,11 +90,10 @@ func (t *Table) writeJSON(out io.Writer) error {
 		return err
 	}
 	w := bufio.NewWriterSize(out, rowBufferBytes)
-	w.WriteString("{\n  \"rows\": [")
+	fmt.Fprint(w, "{\n  \"rows\": [")
 	t.writeRows(w, syntax)
-	w.WriteString("\n  ],")
-	w.Write(bytes.TrimPrefix(rest, []byte("{")))
-	w.WriteString("\n")
+	fmt.Fprint(w, "\n  ],")
+	fmt.Fprintln(w, strings.TrimPrefix(string(rest), "{"))
 	return w.Flush()
 }
 
@@ -113,7 +112,7 @@ func (t *Table) writeCSV(out io.Writer) error {
 		syntax.before[field] = ","
 	}
 	w := bufio.NewWriterSize(out, rowBufferBytes)
-	w.WriteString(strings.Join(rowFields, ",") + "\n")
+	fmt.Fprint(w, strings.Join(rowFields, ",") + "\n")
 	t.writeRows(w, syntax)
 	return w.Flush()
 }

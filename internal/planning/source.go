@@ -36,6 +36,7 @@ type Source struct {
 type Subject struct {
 	boards   []boards.Board
 	warnings []string
+	unused   []string // headers
 	source   Source
 }
 
@@ -94,7 +95,8 @@ func (s *Subject) readBoards() error {
 	}
 	all, err := boards.Read(source.Name, source.Data, boards.Options{
 		Table: source.Table, Energies: source.Energies,
-		Warn: func(message string) { s.warnings = append(s.warnings, source.Name+": "+message) },
+		Warn:   func(message string) { s.warnings = append(s.warnings, source.Name+": "+message) },
+		Unused: func(headers []string) { s.unused = headers },
 	})
 	if err != nil || len(source.Boards) == 0 {
 		s.boards = all
@@ -202,6 +204,9 @@ func (s *Subject) remarks(more ...string) remarks {
 		}
 		lines = append(lines, "Boards and parts are from "+filepath.Base(source.Name)+".",
 			"A board's factor is the mean of its parts' Arrhenius factors, weighted by "+weight+".")
+	}
+	if len(s.unused) > 0 {
+		lines = append(lines, "These columns were not used: "+listed(s.unused)+".")
 	}
 	if names := s.names(func(board boards.Board) bool { return board.Predicted }); names != "" {
 		lines = append(lines, "With no target in the table, the MTBF is from the sum of the parts' rates for "+names+".")

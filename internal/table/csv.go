@@ -66,7 +66,7 @@ func splitRecords(name, text string, separator byte) records {
 					return
 				}
 				if row.cells = append(row.cells, cell); len(row.cells) > maxColumns {
-					yield(row, input.At(name, s.line, "has more than the limit of %d columns; remove those not needed", maxColumns))
+					yield(row, tooManyColumns(name, s.line))
 					return
 				}
 			}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/stressbench/stressbench/internal/input"
 )
@@ -65,15 +66,15 @@ type Table struct {
 
 // ReadFile is Read for the file at path.
 func ReadFile(path string, columns []Column, options Options) (*Table, error) {
-	data, err := contents(path)
+	data, err := Contents(path)
 	if err != nil {
 		return nil, err
 	}
 	return Read(path, data, columns, options)
 }
 
-// contents reads a file of known size into one buffer, since growing one doubles the memory.
-func contents(path string) ([]byte, error) {
+// Contents reads a file for Read. One of known size goes into one buffer, since growing one doubles the memory.
+func Contents(path string) ([]byte, error) {
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() <= MaxBytes {
 		if data, err := os.ReadFile(path); err == nil {
 			return data, nil
@@ -202,9 +203,17 @@ func (t *Table) tooManyRows() error {
 	return input.At(t.name, 0, "has more than the limit of %d rows; split it, or group like rows", MaxRows)
 }
 
+func tooManyColumns(name string, line int) error {
+	return input.At(name, line, "has more than the limit of %d columns; remove those not needed", maxColumns)
+}
+
 // IsTotal reports whether a cell labels a row that adds up other rows.
 func IsTotal(cell string) bool {
-	if len(cell) < 5 || len(cell) > 12 || cell[0] <= '9' {
+	if len(cell) < 5 || len(cell) > 12 {
+		return false
+	}
+	// Every row is asked, and few start as one of the words does.
+	if first := cell[0] | 0x20; first < utf8.RuneSelf && first != 't' && first != 's' && first != 'g' {
 		return false
 	}
 	cell = strings.TrimSuffix(cell, ":")

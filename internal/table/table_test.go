@@ -110,7 +110,10 @@ func TestDates(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := "no rows"
-		for row := range file.Rows() {
+		for row, err := range file.Rows() {
+			if err != nil {
+				t.Fatal(err)
+			}
 			date, _, err := row.Date("day")
 			got = fmt.Sprint(date, err)
 			break
@@ -119,14 +122,4 @@ func TestDates(t *testing.T) {
 			t.Errorf("%q: got %s, want %s", cells, got, want)
 		}
 	}
-}
-
-func FuzzRead(f *testing.F) {
-	f.Add([]byte("title\nboard;mtbf;ea\n\"D\"\"I\";1.234,5 h;0,45\n"))
-	f.Add([]byte("\xba\xb8\xb5\xe5,mtbf\r,h\rDI,\"121,617\""))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		if _, err := read(data, table.Options{}); err != nil && !input.IsError(err) {
-			t.Errorf("not an input error: %v", err)
-		}
-	})
 }

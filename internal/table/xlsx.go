@@ -118,6 +118,10 @@ func (t *Table) sheetRecords(book *excelize.File, name string) records {
 				yield(record{}, t.damaged())
 				return
 			}
+			if len(cells) > maxColumns {
+				yield(record{}, tooManyColumns(t.name, line))
+				return
+			}
 			if !yield(record{line: line, cells: cells}, nil) {
 				return
 			}
@@ -135,66 +139,16 @@ func (t *Table) loadSheet(book *excelize.File) ([][]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		if cells += len(row.cells); cells > maxCells {
-			return nil, input.At(t.name, row.line, "has more than the limit of %d cells; save the columns needed as CSV", maxCells)
-		}
 		if len(row.cells) > 0 {
 			row.cells = append(row.cells, make([]string, max(0, len(t.header.cells)-len(row.cells)))...)
 		}
+		if cells += len(row.cells); cells > maxCells {
+			return nil, input.At(t.name, row.line, "has more than the limit of %d cells; save the columns needed as CSV", maxCells)
+		}
 		rows = append(rows, row.cells)
 	}
-	if !t.hasGaps(rows) {
-		return rows, nil
+	if t.hasGaps(rows) && fillGaps(sheetXML(book, t.sheet.name), rows, t.header.lastLine) != nil {
+		return nil, t.damaged()
 	}
-	t.showFormulas(book, rows)
-	return rows, t.fillMerged(book, rows)
-}
-
-// hasGaps reports whether a wanted cell is empty, and so may be merged or not
-// yet calculated. Finding out which means parsing the sheet a second time.
-func (t *Table) hasGaps(rows [][]string) bool {
-	return slices.ContainsFunc(rows[t.header.lastLine:], func(cells []string) bool {
-		return slices.ContainsFunc(t.header.positions, func(at int) bool { return at >= 0 && at < len(cells) && cells[at] == "" })
-	})
-}
-
-// showFormulas keeps a formula that was saved without its value from passing for an empty cell.
-func (t *Table) showFormulas(book *excelize.File, rows [][]string) {
-	for i := t.header.lastLine; i < len(rows); i++ {
-		for _, at := range t.header.positions {
-			if at < 0 || at >= len(rows[i]) || rows[i][at] != "" {
-				continue
-			}
-			address, _ := excelize.CoordinatesToCellName(at+1, i+1)
-			formula, _ := book.GetCellFormula(t.sheet.name, address)
-			if formula == "" {
-				continue
-			}
-			// A formula whose value is the empty text has this type.
-			if kind, _ := book.GetCellType(t.sheet.name, address); kind != excelize.CellTypeFormula {
-				rows[i][at] = "=" + strings.TrimPrefix(formula, "=")
-			}
-		}
-	}
-}
-
-// fillMerged repeats the value of a merged cell down the rows that it spans.
-func (t *Table) fillMerged(book *excelize.File, rows [][]string) error {
-	merged, err := book.GetMergeCells(t.sheet.name, true)
-	if err != nil {
-		return t.damaged()
-	}
-	for _, span := range merged {
-		column, top, topErr := excelize.CellNameToCoordinates(span.GetStartAxis())
-		_, bottom, bottomErr := excelize.CellNameToCoordinates(span.GetEndAxis())
-		if topErr != nil || bottomErr != nil || top <= t.header.lastLine || top > len(rows) || column > len(rows[top-1]) {
-			continue
-		}
-		for _, cells := range rows[top:max(top, min(bottom, len(rows)))] {
-			if column <= len(cells) {
-				cells[column-1] = rows[top-1][column-1]
-			}
-		}
-	}
-	return nil
+	return rows, nil
 }
