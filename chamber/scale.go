@@ -16,7 +16,7 @@ type scale struct {
 
 func (s scale) String() string {
 	degree := map[string]string{"C": "°C", "F": "°F", "K": "K"}[s.units]
-	return fmt.Sprintf("%s with %d decimals", degree, s.decimals)
+	return fmt.Sprintf("steps of %g %s", math.Pow10(-s.decimals), degree)
 }
 
 func (s scale) perDegree(register Register) float64 {

@@ -59,14 +59,14 @@ func (l *Ledger) all(condition func(*Unit) bool) bool {
 
 func (l *Ledger) judgeUnits(cycle *Cycle, length time.Duration, earnedH float64) {
 	for i, jig := range l.Plan.Bench.Jigs {
-		l.toggle(JigDown, jig.Name, cycle.jigFault(i))
+		l.toggle(JigDown, jig.Name, cycle.JigFault(i))
 	}
 	for i := range l.Units {
 		unit, poll := &l.Units[i], cycle.Polls[i]
 		if !unit.InRun() {
 			continue
 		}
-		jigFault, unseen := cycle.jigFault(unit.Jig), ""
+		jigFault, unseen := cycle.JigFault(unit.Jig), ""
 		switch {
 		case jigFault != "":
 			unit.State, unit.Reason, unit.PassedLast = Unobserved, "its jig is down", false
@@ -91,7 +91,8 @@ func (l *Ledger) judgeUnits(cycle *Cycle, length time.Duration, earnedH float64)
 	}
 }
 
-func (c *Cycle) jigFault(jig int) string {
+// JigFault returns why a jig was not heard, or nothing if it was.
+func (c *Cycle) JigFault(jig int) string {
 	if c.JigFaults == nil {
 		return ""
 	}

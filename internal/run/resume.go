@@ -1,0 +1,82 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"time"
+
+	"github.com/stressbench/stressbench/internal/bench"
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/ledger"
+	"github.com/stressbench/stressbench/internal/lock"
+)
+
+// ErrResumedElsewhere means that another process has the run, and has resumed it as asked.
+var ErrResumedElsewhere = errors.New("the process that has the run resumed it")
+
+// Resume is Open for a run that is to go on when Drive is called. A finished run is only opened, for Drive to make safe.
+func Resume(ctx context.Context, options Options, id string, moved *bench.Bench, action ledger.Action) (*Controller, error) {
+	c, err := Open(options, id, moved)
+	for errors.As(err, new(*lock.HeldError)) {
+		switch _, answer := Ask(ctx, options.DataDir, id, action); {
+		case answer == nil:
+			return nil, ErrResumedElsewhere
+		case input.IsError(answer):
+			return nil, fmt.Errorf("%w, which answers: %s", err, answer.Error())
+		case !errors.Is(answer, ErrNotDriven):
+			return nil, answer
+		}
+		c, err = Open(options, id, moved)
+	}
+	if err == nil && c.Ledger().State != ledger.Finished {
+		if err = c.resume(action); err != nil {
+			// The run may have been cut off with its chamber hot.
+			c.secureOnce(ctx)
+			c.Close()
+			return nil, err
+		}
+	}
+	return c, err
+}
+
+func (c *Controller) resume(action ledger.Action) error {
+	c.noteInterruption()
+	if c.trouble != nil {
+		return c.trouble
+	}
+	if err := c.prepareToResume(&action); err != nil {
+		return err
+	}
+	return c.append(ledger.Entry{At: c.options.Clock.Now().Wall, Action: &action}, Update{})
+}
+
+func (c *Controller) prepareToResume(action *ledger.Action) error {
+	action.Links = nil
+	if links := c.rig.bench.Links(); !reflect.DeepEqual(links, c.Ledger().Links) {
+		action.Links = &links
+	}
+	return c.writer.Reserve()
+}
+
+// noteInterruption records the pause that a controller which died could not.
+func (c *Controller) noteInterruption() {
+	if c.running() {
+		c.pause(ledger.Interrupted, "the controller stopped without pausing")
+	}
+}
+
+// Recover resumes a run that only an outage stopped, if that was within the
+// procedure's limit. Any other run is left for Drive to make safe, and for a person.
+func (c *Controller) Recover() error {
+	c.noteInterruption()
+	folded := c.Ledger()
+	outage := c.options.Clock.Now().Wall.Sub(cmp.Or(folded.PolledAt, folded.StartedAt))
+	// A clock that has gone back, as on a host with no battery, says nothing of the outage.
+	if !folded.HasAlarm(ledger.Interrupted) || outage < 0 || outage > folded.Plan.Procedure.Stress.MaxOutage {
+		return nil
+	}
+	return c.resume(ledger.Action{Kind: ledger.Resume, By: ledger.Controller, Reason: fmt.Sprintf("the outage of %s was within max_outage", outage.Round(time.Second))})
+}
