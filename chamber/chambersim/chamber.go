@@ -1,0 +1,132 @@
+// Package chambersim simulates a temperature chamber and its controller, down to
+// the bytes of Modbus, with the faults that real ones have.
+package chambersim
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"github.com/stressbench/stressbench/chamber"
+)
+
+// Config describes a simulated chamber. With no Lag, MaxKPerMin or NoiseK, it is at its set point at once.
+type Config struct {
+	Profile chamber.Profile
+	// Settings give the unit id, the format and the start actions, as in a bench.
+	// What neither they nor the profile give is °C, in tenths, high word first.
+	Settings chamber.Settings
+
+	AmbientC   float64
+	Lag        time.Duration // the time constant
+	MaxKPerMin float64
+	NoiseK     float64 // the sensor's standard deviation
+	Seed       uint64
+
+	// Elapsed is the simulator's clock; real time if nil.
+	Elapsed func() time.Duration
+	// Factor, if set, gives the rate at which State.AgeH grows at a temperature.
+	Factor func(tempC float64) float64
+}
+
+// State is the truth about a chamber, whatever its registers say.
+type State struct {
+	TempC, SetpointC float64
+	On               bool
+	AgeH             float64 // the integral of Config.Factor over time
+	HighestWrittenC  float64 // of the set points that were written over Modbus; −Inf if none was
+	SetpointWrites   int
+}
+
+// Chamber is a simulated chamber. It is safe for concurrent use.
+type Chamber struct {
+	mu       sync.Mutex
+	config   Config
+	random   *rand.Rand
+	state    State
+	at       time.Duration
+	faults   map[Fault]bool
+	frozenC  float64
+	switches map[uint16]uint16 // the registers that start and stop actions write
+}
+
+// New returns a chamber at its ambient temperature, switched off if it has start actions.
+func New(config Config) *Chamber {
+	if config.Elapsed == nil {
+		began := time.Now()
+		config.Elapsed = func() time.Duration { return time.Since(began) }
+	}
+	if config.Settings.Start != nil {
+		config.Profile.Start = config.Settings.Start
+	}
+	if config.Settings.Stop != nil {
+		config.Profile.Stop = config.Settings.Stop
+	}
+	config.Settings.UnitID = cmp.Or(config.Settings.UnitID, 1)
+	c := &Chamber{config: config, random: rand.New(rand.NewPCG(config.Seed, 1)), at: config.Elapsed(), faults: map[Fault]bool{}}
+	c.state = State{TempC: config.AmbientC, HighestWrittenC: math.Inf(-1)}
+	c.reboot()
+	return c
+}
+
+// State returns the truth, now.
+func (c *Chamber) State() State {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.advance()
+	return c.state
+}
+
+// advance brings the temperature up to the present. Whatever changes its course must call it first.
+func (c *Chamber) advance() {
+	c.state.On = c.isOn()
+	goalC := c.goalC()
+	now := c.config.Elapsed()
+	left := now - c.at
+	c.at = now
+	if c.config.Lag == 0 && c.config.MaxKPerMin == 0 {
+		c.state.TempC = goalC
+	}
+	for left > 0 {
+		step, moveK := left, goalC-c.state.TempC
+		if math.Abs(moveK) > 0.001 {
+			step = min(left, 20*time.Second)
+			moveK *= -math.Expm1(-float64(step) / float64(max(c.config.Lag, 1)))
+			if limitK := c.config.MaxKPerMin * step.Minutes(); limitK > 0 {
+				moveK = max(-limitK, min(moveK, limitK))
+			}
+		}
+		if c.config.Factor != nil {
+			c.state.AgeH += step.Hours() * c.config.Factor(c.state.TempC+moveK/2)
+		}
+		c.state.TempC += moveK
+		left -= step
+	}
+}
+
+func (c *Chamber) goalC() float64 {
+	goalC, ambientC := c.state.SetpointC, c.config.AmbientC
+	switch {
+	case c.faults[Runaway]:
+		return ambientC + 100
+	case !c.state.On || c.faults[OwnProgram]:
+		goalC = ambientC
+	case c.faults[DoorOpen]:
+		goalC = ambientC + (goalC-ambientC)/4
+	case c.faults[WeakHeater]:
+		goalC = min(goalC, ambientC+25)
+	}
+	if c.faults[NoCooling] {
+		return max(goalC, c.state.TempC)
+	}
+	return goalC
+}
+
+func (c *Chamber) sensedC() float64 {
+	if c.faults[Frozen] {
+		return c.frozenC
+	}
+	return c.state.TempC + c.config.NoiseK*c.random.NormFloat64()
+}

@@ -1,0 +1,84 @@
+package chambersim
+
+import "slices"
+
+// Fault is something that can go wrong with a chamber.
+type Fault string
+
+// Faults that last until they are mended.
+const (
+	DoorOpen   Fault = "door_open"
+	WeakHeater Fault = "weak_heater" // it gets no more than 25 K above ambient
+	NoCooling  Fault = "no_cooling"
+	Runaway    Fault = "runaway" // the heater is stuck on
+
+	SensorBreak Fault = "sensor_break" // signalled as the profile says, or by an impossible reading
+	NaN         Fault = "nan"          // in a float register; elsewhere as SensorBreak
+	Frozen      Fault = "frozen"
+	Offline     Fault = "offline"     // the profile's stale condition holds
+	OwnProgram  Fault = "own_program" // it does not follow the set point
+
+	IgnoreWrites     Fault = "ignore_writes"
+	IgnoreFunction16 Fault = "ignore_function_16"
+	RefuseWrites     Fault = "refuse_writes" // with exception 04
+	GarbleWrites     Fault = "garble_writes" // they take, but their replies are noise
+
+	Fahrenheit   Fault = "fahrenheit"
+	WholeDegrees Fault = "whole_degrees"
+	SwappedWords Fault = "swapped_words"
+	OffByOne     Fault = "off_by_one"
+
+	Silent  Fault = "silent"
+	Garbage Fault = "garbage"
+	Echo    Fault = "echo" // on RTU
+)
+
+// Faults that happen once.
+const (
+	LateReply     Fault = "late_reply"     // the next reply is held back until the request after it
+	PanelSetpoint Fault = "panel_setpoint" // someone turns it down by 20 K
+	Reboot        Fault = "reboot"         // the controller forgets its set point, and is off
+)
+
+// Faults lists every fault.
+func Faults() []Fault {
+	return []Fault{
+		DoorOpen, WeakHeater, NoCooling, Runaway, SensorBreak, NaN, Frozen, Offline, OwnProgram, IgnoreWrites, IgnoreFunction16,
+		RefuseWrites, GarbleWrites, Fahrenheit, WholeDegrees, SwappedWords, OffByOne, Silent, Garbage, Echo, LateReply, PanelSetpoint, Reboot,
+	}
+}
+
+// Inject starts a fault.
+func (c *Chamber) Inject(fault Fault) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.advance()
+	switch fault {
+	case PanelSetpoint:
+		c.state.SetpointC -= 20
+	case Reboot:
+		c.reboot()
+	case Frozen:
+		c.frozenC = c.sensedC()
+		fallthrough
+	default:
+		c.faults[fault] = true
+	}
+}
+
+// Mend ends a fault.
+func (c *Chamber) Mend(fault Fault) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.advance()
+	delete(c.faults, fault)
+}
+
+func (c *Chamber) reboot() {
+	c.state.SetpointC = c.config.AmbientC
+	c.switches = map[uint16]uint16{}
+	for _, action := range slices.Concat(c.config.Profile.Start, c.config.Profile.Stop) {
+		address, _, _ := c.wiring(action)
+		c.switches[address] = 0
+	}
+}

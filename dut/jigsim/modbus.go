@@ -1,0 +1,86 @@
+package jigsim
+
+import (
+	"bufio"
+	"cmp"
+	"io"
+	"slices"
+
+	"github.com/stressbench/stressbench/dut"
+	"github.com/stressbench/stressbench/internal/modbus"
+)
+
+func (j *Jig) serveModbus(conn io.ReadWriter) {
+	from := bufio.NewReader(conn)
+	var held []byte
+	for {
+		request, err := modbus.ReadRequest(from, j.config.Settings.Protocol == dut.ModbusRTU)
+		if err != nil {
+			return
+		}
+		sent, late := j.answerModbus(request)
+		if late {
+			sent, held = held, sent
+		} else {
+			sent, held = append(held, sent...), nil
+		}
+		if _, err := conn.Write(sent); err != nil {
+			return
+		}
+	}
+}
+
+func (j *Jig) answerModbus(request modbus.Incoming) (sent []byte, late bool) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	switch {
+	case j.faults[Silent] || request.Unit != cmp.Or(j.config.Settings.UnitID, 1):
+		return nil, false
+	case j.faults[Garbage] || j.faults[BadChecksum] || j.faults[EndlessLine]:
+		return j.garbage(12), false
+	case request.Refusal() != 0:
+		return request.Reply(nil, request.Refusal()), false
+	}
+	asked, slot := j.recognise(func(candidate *step) int { return candidate.slotOf(request.Request) })
+	if asked == nil {
+		return request.Reply(nil, modbus.IllegalAddress), false
+	}
+	late = asked.role == checking && j.takeFault(LateReply)
+	if asked.Read == nil {
+		return request.Reply(nil, 0), late
+	}
+	_, ill := j.trouble(asked, slot)
+	value, _ := j.measure(asked.limits[asked.Read.As], slot, !ill)
+	if equals := asked.Read.Equals; equals != nil {
+		if value = *equals; ill {
+			value += cmp.Or(asked.Read.Scale, 1)
+		}
+	}
+	words, err := asked.Read.Encode(value / cmp.Or(asked.Read.Scale, 1))
+	if err != nil {
+		return request.Reply(nil, modbus.DeviceFailure), late
+	}
+	return request.Reply(append(words, make([]uint16, request.Count)...)[:request.Count], 0), late
+}
+
+func (s *step) slotOf(request modbus.Request) int {
+	var first, stride uint16
+	switch {
+	case s.Read != nil && request.IsRead() && s.Read.Input == (request.Function == modbus.ReadInput):
+		first, stride = s.Read.Address, s.Read.Stride
+	case s.Write != nil && !request.IsRead():
+		if words, _ := s.Write.Encode(s.Write.Value); !slices.Equal(words, request.Values) {
+			return -1
+		}
+		first, stride = s.Write.Address, s.Write.Stride
+	default:
+		return -1
+	}
+	switch {
+	case stride == 0 && request.Address == first:
+		return 0
+	case stride == 0 || request.Address < first || (request.Address-first)%stride != 0:
+		return -1
+	}
+	return int((request.Address-first)/stride) + 1
+}
