@@ -18,9 +18,12 @@ Exit status: 0 done or pass, 1 runtime error, 2 bad usage or input, 3 fail,
 	addGroup(root, "Plan a test:", newPlanCommand(), newSolveCommand(), newDesignCommand(), newRisksCommand(),
 		newSuccessRunCommand(), newShownCommand(), newClassesCommand(), newDraftCommand())
 
-	addGroup(root, "Run it:")
+	addGroup(root, "Run it:", newDemoCommand(), newSimCommand(), newPortsCommand(), newProfilesCommand(),
+		newCheckCommand(), newRunCommand(), newResumeCommand())
 
-	addGroup(root, "Use the record:")
+	addGroup(root, "Act on a run:", newOperatorCommands()...)
+
+	addGroup(root, "Use the record:", newRunsCommand(), newStatusCommand(), newEventsCommand(), newVerifyCommand(), newBackupCommand())
 
 	addGroup(root, "Analyse systems and life data:", newRAMCommand(), newFitCommand())
 

@@ -73,7 +73,7 @@ func (d Document) writeText(out io.Writer) error {
 		if i > 0 {
 			fmt.Fprint(w, "\n")
 		}
-		fmt.Fprint(w, texttable.Clean(section.Title) + "\n\n")
+		fmt.Fprint(w, texttable.Clean(section.Title)+"\n\n")
 		fmt.Fprint(w, texttable.Align(slices.Concat(section.Head, section.texts()), section.Labels))
 		if len(section.Notes) > 0 {
 			fmt.Fprint(w, "\n")
@@ -116,7 +116,7 @@ func markdown(text string) string { return markdownEscapes.Replace(texttable.Cle
 func (d Document) writeMarkdown(out io.Writer) error {
 	w := bufio.NewWriter(out)
 	for _, section := range d.Sections {
-		fmt.Fprint(w, "## " + markdown(section.Title) + "\n\n")
+		fmt.Fprint(w, "## "+markdown(section.Title)+"\n\n")
 		titles, rules := section.joinedHead(), []string{}
 		for i := range titles {
 			if rules = append(rules, "---"); i >= section.Labels {
@@ -125,12 +125,12 @@ func (d Document) writeMarkdown(out io.Writer) error {
 		}
 		for _, row := range slices.Concat([][]string{titles, rules}, section.texts()) {
 			for _, cell := range row {
-				fmt.Fprint(w, "| " + markdown(cell) + " ")
+				fmt.Fprint(w, "| "+markdown(cell)+" ")
 			}
 			fmt.Fprint(w, "|\n")
 		}
 		for _, note := range section.Notes {
-			fmt.Fprint(w, "\n" + markdown(note) + "\n")
+			fmt.Fprint(w, "\n"+markdown(note)+"\n")
 		}
 		fmt.Fprint(w, "\n")
 	}
@@ -138,7 +138,7 @@ func (d Document) writeMarkdown(out io.Writer) error {
 		fmt.Fprint(w, "## Assumptions\n\n")
 	}
 	for _, line := range d.Assumptions {
-		fmt.Fprint(w, "- " + markdown(line) + "\n")
+		fmt.Fprint(w, "- "+markdown(line)+"\n")
 	}
 	return w.Flush()
 }

@@ -112,7 +112,7 @@ func (t *Table) writeCSV(out io.Writer) error {
 		syntax.before[field] = ","
 	}
 	w := bufio.NewWriterSize(out, rowBufferBytes)
-	fmt.Fprint(w, strings.Join(rowFields, ",") + "\n")
+	fmt.Fprint(w, strings.Join(rowFields, ",")+"\n")
 	t.writeRows(w, syntax)
 	return w.Flush()
 }

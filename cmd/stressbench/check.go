@@ -1,0 +1,52 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/console"
+	"github.com/stressbench/stressbench/internal/run"
+)
+
+type checkResult struct {
+	Ready    bool         `json:"ready"`
+	Findings run.Findings `json:"findings"`
+}
+
+func newCheckCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check --bench FILE --procedure FILE",
+		Short: "Try a bench's wiring and its units, without heating",
+		Long: `Check does what a run does before it heats, and says what it found. To prove that writes take,
+it lowers the set point by a kelvin and puts it back. With no --units, it tries every slot.`,
+		Args: cobra.NoArgs,
+	}
+	readOrder, format := addOrder(cmd), addFormat(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		order, err := readOrder()
+		if err != nil {
+			return err
+		}
+		lease, err := run.Claim("", order.Bench, "checking it")
+		if err != nil {
+			return err
+		}
+		defer lease.Release()
+		ctx, _ := catchSignals(cmd.Context())
+		findings, err := run.Check(ctx, order, time.Now())
+		if err != nil {
+			return err
+		}
+		problems := findings.Err()
+		if *format == "json" {
+			err = printJSON(cmd.OutOrStdout(), checkResult{Ready: problems == nil, Findings: findings})
+		} else if fmt.Fprint(cmd.OutOrStdout(), console.Findings(findings)); problems == nil {
+			fmt.Fprintf(cmd.OutOrStdout(), "\n%s is ready for %s.\n", order.Bench.Name, order.Procedure.Board)
+		}
+		return cmp.Or(err, problems)
+	}
+	return cmd
+}

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/clock"
+	"github.com/stressbench/stressbench/internal/console"
+	"github.com/stressbench/stressbench/internal/ledger"
+	"github.com/stressbench/stressbench/internal/metrics"
+	"github.com/stressbench/stressbench/internal/run"
+)
+
+// catchSignals ends ctx at the first signal to stop, and closes again at the second.
+// Left to the system, any of them would end the process with its chamber hot.
+func catchSignals(parent context.Context) (ctx context.Context, again <-chan struct{}) {
+	ctx, cancel := context.WithCancelCause(parent)
+	signals, second := make(chan os.Signal, 2), make(chan struct{})
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGQUIT)
+	if !signal.Ignored(syscall.SIGHUP) { // as nohup has it
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	signal.Ignore(syscall.SIGPIPE)
+	go func() {
+		cancel(fmt.Errorf("the controller was told to stop (%v)", <-signals))
+		for next := range signals {
+			// A closing terminal may hang up twice, and is not a person losing patience.
+			if next != syscall.SIGHUP {
+				close(second)
+				return
+			}
+		}
+	}()
+	return ctx, second
+}
+
+// driving holds the flags of a command that drives a run in the foreground.
+type driving struct {
+	data, format, metricsListen *string
+}
+
+func addDriving(cmd *cobra.Command) driving {
+	return driving{
+		data: addData(cmd), format: addFormat(cmd),
+		metricsListen: cmd.Flags().String("metrics-listen", "", "`address` to serve Prometheus metrics at, such as 127.0.0.1:9470"),
+	}
+}
+
+// drive shows the run that take gives it until that pauses or finishes, and prints how it stands.
+func (d driving) drive(cmd *cobra.Command, on clock.Clock, take func(context.Context, run.Options) (*run.Controller, error)) error {
+	exporter := metrics.New()
+	if *d.metricsListen != "" {
+		address, stop, err := exporter.Listen(*d.metricsListen)
+		if err != nil {
+			return err
+		}
+		defer stop()
+		fmt.Fprintf(cmd.ErrOrStderr(), "Metrics are at http://%s/metrics\n", address)
+	}
+	ctx, again := catchSignals(cmd.Context())
+	view := console.Watch(cmd.ErrOrStderr())
+	controller, err := take(ctx, run.Options{
+		DataDir: *d.data, Clock: on, Program: "stressbench " + thisBuild().Version, GiveUp: again,
+		Observe: func(update run.Update) {
+			view.Observe(update)
+			exporter.Observe(update.Ledger.Plan.Bench.Name, update)
+		},
+	})
+	if err != nil {
+		view.Close()
+		return err
+	}
+	status := controller.Drive(ctx).Status()
+	controller.Close()
+	view.Close()
+	return conclude(cmd, *d.format, status)
+}
+
+// conclude prints how a run stands, and gives the exit status for that.
+func conclude(cmd *cobra.Command, format string, status ledger.Status) error {
+	fmt.Fprintln(cmd.ErrOrStderr())
+	switch err := printStatus(cmd, format, status); {
+	case err != nil:
+		return err
+	case status.Verdict == nil || *status.Verdict == ledger.Inconclusive:
+		return exitNoVerdict
+	case *status.Verdict == ledger.Fail:
+		return exitFail
+	}
+	return nil
+}
+
+func printStatus(cmd *cobra.Command, format string, status ledger.Status) (err error) {
+	if format == "json" {
+		err = printJSON(cmd.OutOrStdout(), status)
+	} else {
+		_, err = fmt.Fprint(cmd.OutOrStdout(), console.Status(status))
+	}
+	warnIfUnsafe(cmd, status)
+	return err
+}
+
+func warnIfUnsafe(cmd *cobra.Command, status ledger.Status) {
+	if status.State != ledger.Running && !status.Safe {
+		fmt.Fprintf(cmd.ErrOrStderr(), "WARNING: no safe set point is on record, so the chamber may be hot. See to it at its panel, or try \"stressbench pause %s\".\n", status.ID)
+	}
+}

@@ -1,0 +1,53 @@
+package main
+
+import (
+	"cmp"
+	"os"
+	"os/user"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/bench"
+	"github.com/stressbench/stressbench/internal/run"
+	"github.com/stressbench/stressbench/procedures"
+)
+
+const operatorVariable = "STRESSBENCH_OPERATOR"
+
+// addOrder adds the flags that say what to run where, and returns what reads them.
+func addOrder(cmd *cobra.Command) func() (run.Order, error) {
+	benchPath := cmd.Flags().String("bench", "", "bench `file`")
+	procedure := cmd.Flags().String("procedure", "", "procedure `file`, or the name of a built-in one")
+	serials := cmd.Flags().StringSlice("units", nil, "`serials` of the units, in the order of their slots")
+	require(cmd, "bench", "procedure")
+	return func() (order run.Order, err error) {
+		order.Serials = *serials
+		if order.Bench, err = bench.Load(*benchPath); err == nil {
+			order.Procedure, err = procedures.Load(*procedure)
+		}
+		return order, err
+	}
+}
+
+func require(cmd *cobra.Command, flags ...string) {
+	for _, flag := range flags {
+		_ = cmd.MarkFlagRequired(flag) // this fails only for a flag that is missing
+	}
+}
+
+// addBy adds --by, and returns what gives the operator's name, or nothing.
+func addBy(cmd *cobra.Command) func() string {
+	by := cmd.Flags().String("by", "", "your `name`, for the record (default: $"+operatorVariable+")")
+	return func() string { return cmp.Or(*by, os.Getenv(operatorVariable)) }
+}
+
+// orLogin stands in for a name where scripts must be able to leave it out.
+func orLogin(name string) string {
+	if name != "" {
+		return name
+	}
+	if account, err := user.Current(); err == nil {
+		return "login " + account.Username
+	}
+	return "unknown login"
+}

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/link"
+	"github.com/stressbench/stressbench/internal/texttable"
+)
+
+type portList struct {
+	Ports []link.Port `json:"ports"`
+}
+
+func newPortsCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "ports", Short: "List this computer's serial ports", Args: cobra.NoArgs}
+	format := addFormat(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		ports, err := link.Ports()
+		switch {
+		case err != nil:
+			return fmt.Errorf("cannot list the serial ports: %w", err)
+		case *format == "json":
+			return printJSON(cmd.OutOrStdout(), portList{ports})
+		case len(ports) == 0:
+			fmt.Fprintln(cmd.ErrOrStderr(), "No serial port was found; plug the adapter in.")
+			return nil
+		}
+		rows := [][]string{{"port", "lasting name", "USB id", "product"}}
+		for _, port := range ports {
+			lasting := ""
+			if port.USBSerial != "" {
+				lasting = "usb:" + port.USBSerial
+			}
+			rows = append(rows, []string{port.Name, lasting, port.USBID, port.Product})
+		}
+		_, err = fmt.Fprint(cmd.OutOrStdout(), texttable.Align(rows, 4))
+		return err
+	}
+	return cmd
+}

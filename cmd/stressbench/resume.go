@@ -1,0 +1,63 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/bench"
+	"github.com/stressbench/stressbench/internal/clock"
+	"github.com/stressbench/stressbench/internal/console"
+	"github.com/stressbench/stressbench/internal/ledger"
+	"github.com/stressbench/stressbench/internal/run"
+)
+
+func newResumeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "resume RUN",
+		Short: "Carry on with a paused or interrupted run",
+		Long: `Resume drives a run from where it stopped, by the run's own copy of its procedure and bench.
+If a station has the run, the station resumes it, and this command only watches.`,
+		Args: cobra.ExactArgs(1),
+	}
+	by, flags := addBy(cmd), addDriving(cmd)
+	reason := cmd.Flags().String("reason", "no reason given", "`why` it is resumed, for the record")
+	benchPath := cmd.Flags().String("bench", "", "bench `file` to take the devices' addresses from, if they have changed")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		status, err := readStatus(*flags.data, args[0])
+		if err != nil {
+			return err
+		}
+		if status.State == ledger.Finished && status.Safe {
+			return conclude(cmd, *flags.format, status)
+		}
+		var moved *bench.Bench
+		if *benchPath != "" {
+			if moved, err = bench.Load(*benchPath); err != nil {
+				return err
+			}
+		}
+		action := ledger.Action{Kind: ledger.Resume, By: orLogin(by()), Reason: *reason}
+		err = flags.drive(cmd, clock.System(), func(ctx context.Context, options run.Options) (*run.Controller, error) {
+			return run.Resume(ctx, options, status.ID, moved, action)
+		})
+		if errors.Is(err, run.ErrResumedElsewhere) {
+			return follow(cmd, flags, status.ID)
+		}
+		return err
+	}
+	return cmd
+}
+
+func follow(cmd *cobra.Command, flags driving, id string) error {
+	fmt.Fprintln(cmd.ErrOrStderr(), "The process that has the run has resumed it. Ctrl-C here ends only the watching.")
+	ctx, _ := catchSignals(cmd.Context())
+	view := console.Watch(cmd.ErrOrStderr())
+	status, err := run.Follow(ctx, *flags.data, id, view.Observe)
+	if view.Close(); err != nil {
+		return err
+	}
+	return conclude(cmd, *flags.format, status)
+}

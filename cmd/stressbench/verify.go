@@ -1,0 +1,81 @@
+package main
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stressbench/stressbench/internal/console"
+	"github.com/stressbench/stressbench/internal/input"
+	"github.com/stressbench/stressbench/internal/ledger"
+	"github.com/stressbench/stressbench/internal/store"
+)
+
+type verification struct {
+	*ledger.Status
+	Intact        bool   `json:"intact"`
+	Records       int64  `json:"records,omitempty"`
+	Head          string `json:"head,omitempty"`
+	VouchedUpTo   int64  `json:"hash_is_of_record,omitempty"`
+	DamagedRecord int64  `json:"damaged_record,omitempty"`
+	Problem       string `json:"problem,omitempty"`
+}
+
+func newVerifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "verify RUN",
+		Short: "Check a run's hash chain, and recompute its exposure and verdict",
+		Long: `Verify folds every raw observation afresh. It exits with 0 if the record is intact, whatever the
+verdict, and otherwise with 1, naming the first record that is altered or missing.
+
+Whoever can write the file can also rebuild the whole chain. Only a hash that was kept elsewhere,
+such as on a signed report, rules that out: give it with --hash.`,
+		Args: cobra.ExactArgs(1),
+	}
+	data, format := addData(cmd), addFormat(cmd)
+	hash := cmd.Flags().String("hash", "", "a `hash` noted earlier, which must be in the chain")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		noted, err := hex.DecodeString(strings.Join(strings.Fields(*hash), ""))
+		if err != nil || *hash != "" && len(noted) != sha256.Size {
+			return input.Errorf("--hash must be 64 hexadecimal digits; copy it from the report")
+		}
+		stored, err := store.Open(*data, args[0])
+		if err != nil {
+			return err
+		}
+		defer stored.Close()
+		result, fault := verify(stored, noted)
+		if *format == "json" {
+			return errors.Join(fault, printJSON(cmd.OutOrStdout(), result))
+		}
+		if fault == nil {
+			fmt.Fprintf(cmd.OutOrStdout(), "All %d records are intact. The chain's head is\n%s\n", result.Records, result.Head)
+			if result.VouchedUpTo > 0 {
+				fmt.Fprintf(cmd.OutOrStdout(), "The hash that you gave vouches for records 1 to %d.\n", result.VouchedUpTo)
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "\nRecomputed from the observations:\n%s", console.Status(*result.Status))
+		}
+		return fault
+	}
+	return cmd
+}
+
+func verify(stored *store.Run, noted []byte) (result verification, err error) {
+	verified, err := stored.Verify(noted)
+	if err == nil && len(noted) > 0 && verified.VouchedUpTo == 0 {
+		err = errors.New("no record has the hash that you gave, so this is not the record that it was taken from")
+	}
+	if err != nil {
+		if damage := new(*store.DamageError); errors.As(err, damage) {
+			result.DamagedRecord = (*damage).Record
+		}
+		result.Problem = err.Error()
+		return result, fmt.Errorf("%s: %w; do not rely on it, and look for a backup", stored.Path, err)
+	}
+	status := verified.Ledger.Status(stored.Driven())
+	return verification{Status: &status, Intact: true, Records: verified.Ledger.Entries, Head: verified.Head, VouchedUpTo: verified.VouchedUpTo}, nil
+}
