@@ -1,6 +1,7 @@
 package planning
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -12,7 +13,7 @@ func plain(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64
 func celsius(tempC float64) string { return plain(tempC) + " °C" }
 
 // percent writes a fraction that a user gave.
-func percent(fraction float64) string { return strconv.FormatFloat(100*fraction, 'g', 10, 64) + "%" }
+func percent(fraction float64) string { return strconv.FormatFloat(100*fraction, 'g', 15, 64) + "%" }
 
 func counted(count int, noun string) string {
 	if count != 1 {
@@ -69,7 +70,7 @@ func boundCell(hours float64) Cell {
 // enoughCell is rounded up, so that it is enough as it is shown.
 func enoughCell(value float64, decimals int) Cell {
 	scale := math.Pow10(min(decimals, 12))
-	return decimal(math.Ceil(value*scale-1e-6)/scale, decimals)
+	return decimal(cmp.Or(math.Ceil(value*scale-1e-6), 0)/scale, decimals) // Or turns -0 into 0
 }
 
 // finePercentCell has the two decimals with which standards print risks.
