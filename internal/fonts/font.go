@@ -42,6 +42,9 @@ func Find(text, path string) (*Font, error) {
 	return find(text, cmp.Or(path, os.Getenv(EnvVar)), installed)
 }
 
+// BuiltIn returns the font that is part of the program.
+func BuiltIn() (*Font, error) { return find("", "", nil) }
+
 func find(text, path string, candidates func() []string) (*Font, error) {
 	letters := distinctLetters(text)
 	if path != "" {
@@ -88,7 +91,7 @@ func (f *Font) Printable(text string) string {
 			return letter
 		case !unicode.IsPrint(letter):
 			return ' '
-		case !f.has(letter):
+		case !f.Has(letter):
 			return '?'
 		}
 		return letter
@@ -115,7 +118,8 @@ func (f *Font) boldBytes() []byte {
 	return f.regular
 }
 
-func (f *Font) has(letter rune) bool {
+// Has reports whether the font can print a character.
+func (f *Font) Has(letter rune) bool {
 	// fpdf's tables end with the Basic Multilingual Plane.
 	if letter > 0xFFFF {
 		return false
@@ -151,7 +155,7 @@ func parse(path string, data []byte, letters []rune) (*Font, error) {
 		return nil, input.At(path, 0, "is not a single TrueType font; name a .ttf file, not a .ttc or an .otf")
 	}
 	font := &Font{Path: path, Face: face, regular: data}
-	font.missing = slices.DeleteFunc(slices.Clone(letters), font.has)
+	font.missing = slices.DeleteFunc(slices.Clone(letters), font.Has)
 	return font, nil
 }
 
