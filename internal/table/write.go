@@ -1,6 +1,7 @@
 package table
 
 import (
+	"archive/zip"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -87,6 +88,13 @@ func (w *csvWriter) Close() error {
 	return w.out.Error()
 }
 
+// Workbook is a Writer that can hold several tables.
+type Workbook interface {
+	Writer
+	// NextSheet ends the table so far, and starts another.
+	NextSheet(sheet string, header ...string) error
+}
+
 type xlsxWriter struct {
 	out                  io.Writer
 	book                 *excelize.File
@@ -98,7 +106,7 @@ type xlsxWriter struct {
 }
 
 // NewXLSXWriter starts a workbook. When a sheet is full, rows go on in another, under the same header.
-func NewXLSXWriter(out io.Writer, sheet string, header ...string) (Writer, error) {
+func NewXLSXWriter(out io.Writer, sheet string, header ...string) (Workbook, error) {
 	w := &xlsxWriter{out: out, book: excelize.NewFile(), sheet: sheet, header: header}
 	var err error
 	if w.boldStyle, err = w.book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}}); err != nil {
@@ -111,6 +119,14 @@ func NewXLSXWriter(out io.Writer, sheet string, header ...string) (Writer, error
 		return nil, err
 	}
 	return w, w.startSheet(sheet)
+}
+
+func (w *xlsxWriter) NextSheet(sheet string, header ...string) error {
+	if err := w.stream.Flush(); err != nil {
+		return err
+	}
+	w.sheet, w.header, w.sheets = sheet, header, 0
+	return w.startSheet(sheet)
 }
 
 func (w *xlsxWriter) startSheet(name string) (err error) {
@@ -160,5 +176,7 @@ func (w *xlsxWriter) Close() error {
 	if err := w.stream.Flush(); err != nil {
 		return err
 	}
-	return w.book.Write(w.out)
+	// Left to itself, the library builds the whole archive in memory.
+	w.book.SetZipWriter(func(io.Writer) excelize.ZipWriter { return zip.NewWriter(w.out) })
+	return w.book.Write(io.Discard)
 }
