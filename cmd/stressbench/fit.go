@@ -28,9 +28,11 @@ reliability and hazard with bounds. DATA is a CSV or XLSX table:
 
 A failure known only to an interval has its start in "after". With "temp_c", the
 fit is an Arrhenius regression. The dates "installed" and "failed" can stand for
-time and status. Without DATA, it tabulates the parameters that you give.`,
+time and status. With --run, it fits the lives of a run's units. With neither, it
+tabulates the parameters that you give.`,
 		Example: `  stressbench fit configs/life/s-bond.csv --time-unit days --rank --chart weibull.svg
   stressbench fit configs/life/nist-arrhenius.csv --dist lognormal --use-temp 25
+  stressbench fit --run latest --dist exponential
   stressbench fit --shape 1.09669 --scale 4476.3 --percentiles 0.1,1,10,50`,
 		Args: cobra.MaximumNArgs(1),
 	}

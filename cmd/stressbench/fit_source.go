@@ -6,14 +6,16 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/stressbench/stressbench/internal/export"
 	"github.com/stressbench/stressbench/internal/input"
 	"github.com/stressbench/stressbench/internal/lifedata"
 	"github.com/stressbench/stressbench/internal/lifereport"
 	"github.com/stressbench/stressbench/internal/table"
 )
 
-// fitSourceFlags say where a distribution comes from: a table, or given parameters.
+// fitSourceFlags say where a distribution comes from: a table, a run, or given parameters.
 type fitSourceFlags struct {
+	run, data      *string
 	timeUnit, asOf *string
 	onlyTempC      *float64
 	allFailed      *bool
@@ -24,6 +26,8 @@ type fitSourceFlags struct {
 func addFitSourceFlags(cmd *cobra.Command) fitSourceFlags {
 	flags := cmd.Flags()
 	return fitSourceFlags{
+		run:       flags.String("run", "", "fit the lives of this `run`'s units, in hours at the use temperature"),
+		data:      addData(cmd),
 		timeUnit:  flags.String("time-unit", "", "`unit` of the times, such as hours or cycles (default: the header's; days for dates)"),
 		asOf:      flags.String("as-of", "", "`date` on which the units with no failure date were still working"),
 		onlyTempC: flags.Float64("only-temp", 0, "fit only the rows at this `temperature` in °C"),
@@ -49,8 +53,14 @@ func (f fitSourceFlags) report(cmd *cobra.Command, args []string, request lifere
 			given[name] = *value
 		}
 	}
-	if (len(given) > 0) == (len(args) > 0) {
-		return nil, input.Errorf("give either a file of life data, or parameters such as --shape and --scale; see \"stressbench fit --help\"")
+	if *f.run != "" && len(given)+len(args) == 0 {
+		return f.reportOnRun(cmd, request)
+	}
+	if *f.run != "" || (len(given) > 0) == (len(args) > 0) {
+		return nil, input.Errorf("give either a file of life data, or --run, or parameters such as --shape and --scale; see \"stressbench fit --help\"")
+	}
+	if err := refuseFlags(cmd, "--run", "data"); err != nil {
+		return nil, err
 	}
 	if len(given) > 0 {
 		err := refuseFlags(cmd, "life data", "as-of", "only-temp", "all-failed", "sheet", "encoding", "decimal", "rank", "kaplan-meier", "bounds", "confidence", "use-temp")
@@ -70,6 +80,20 @@ func (f fitSourceFlags) report(cmd *cobra.Command, args []string, request lifere
 	}
 	runtime.GC() // lets the fit reuse the memory that held the file
 	return lifereport.Analyse(data, request)
+}
+
+func (f fitSourceFlags) reportOnRun(cmd *cobra.Command, request lifereport.Request) (report *lifereport.Report, err error) {
+	if err := refuseFlags(cmd, "a file of life data", "time-unit", "as-of", "only-temp", "all-failed", "sheet", "encoding", "decimal", "use-temp"); err != nil {
+		return nil, err
+	}
+	err = withExport(*f.data, *f.run, func(source export.Source) error {
+		data, err := source.LifeData()
+		if err == nil {
+			report, err = lifereport.Analyse(data, request)
+		}
+		return err
+	})
+	return report, err
 }
 
 func (f fitSourceFlags) readTable(cmd *cobra.Command, path, timeUnit string) (*lifedata.Data, error) {

@@ -16,14 +16,15 @@ Exit status: 0 done or pass, 1 runtime error, 2 bad usage or input, 3 fail,
 	}
 	cobra.EnableCommandSorting = false
 	addGroup(root, "Plan a test:", newPlanCommand(), newSolveCommand(), newDesignCommand(), newRisksCommand(),
-		newSuccessRunCommand(), newShownCommand(), newClassesCommand(), newDraftCommand())
+		newSuccessRunCommand(), newShownCommand(), newClassesCommand(), newDraftCommand(), newProcedureCommand())
 
 	addGroup(root, "Run it:", newDemoCommand(), newSimCommand(), newPortsCommand(), newProfilesCommand(),
 		newCheckCommand(), newRunCommand(), newResumeCommand())
 
 	addGroup(root, "Act on a run:", newOperatorCommands()...)
 
-	addGroup(root, "Use the record:", newRunsCommand(), newStatusCommand(), newEventsCommand(), newVerifyCommand(), newBackupCommand())
+	addGroup(root, "Use the record:", newRunsCommand(), newStatusCommand(), newEventsCommand(), newVerifyCommand(), newBackupCommand(),
+		newReportCommand(), newExportCommand())
 
 	addGroup(root, "Analyse systems and life data:", newRAMCommand(), newFitCommand())
 

@@ -116,10 +116,8 @@ func (w *observationWriter) writeCycle(record store.Record) error {
 		if w.left[i] {
 			continue
 		}
-		unit, jigFault := &w.ledger.Units[i], ""
-		if cycle.JigFaults != nil {
-			jigFault = cycle.JigFaults[unit.Jig]
-		}
+		unit := &w.ledger.Units[i]
+		jigFault := cycle.JigFault(unit.Jig)
 		if jigFault != "" {
 			poll.Outcome = dut.Unobserved // as the ledger has it
 		}

@@ -110,6 +110,6 @@ func (r *testReport) addRecord() {
 		"Whole record re-verified", verified,
 		"Run started by", r.Ledger.Plan.Program,
 		"Report made by", r.options.Program,
-	), document.Note(`The hash depends on every record up to that one, so "stressbench verify" can show later that none has changed since this `+
+	), document.Note(`The hash depends on every record up to that one, so "stressbench verify --hash" can show later that none has changed since this `+
 		"report was signed. It does not show that the bench was wired as described, or that the record was untouched before then."))
 }
