@@ -31,7 +31,7 @@ type lineWire struct {
 	restarted  bool
 	fenceOwed  bool
 	replyOwed  bool // in this cycle, with no fence to settle it
-	owedBefore bool
+	owedBefore bool // from an earlier cycle
 	answered   bool
 }
 
@@ -61,7 +61,7 @@ func newLineWire(settings Settings, procedure *procedures.Procedure) *lineWire {
 func (w *lineWire) fence() *procedures.Step { return cmp.Or(w.probe, w.settings.Identity) }
 
 func (w *lineWire) begin(ctx context.Context) (restarted bool, err error) {
-	w.owedBefore, w.replyOwed, w.answered = w.replyOwed, false, false
+	w.owedBefore, w.replyOwed, w.answered = w.owedBefore || w.replyOwed, false, false
 	inStep := w.inStep
 	w.inStep = false
 	if err := w.connect(ctx); err != nil {
@@ -128,12 +128,16 @@ func (w *lineWire) exchange(ctx context.Context, step *procedures.Step, unit Uni
 	switch {
 	case err != nil || asked.pattern == nil:
 		return answer{}, err
+	case got.matched && w.owedBefore:
+		// That may have been the owed reply; if so, the true one follows it.
+		w.owedBefore = false
+		return answer{values: got.values}, cmp.Or(w.awaitQuiet(ctx), outOfTurn(got))
 	case got.matched:
 		return answer{values: got.values}, outOfTurn(got)
 	}
 	late := heard{}
 	if w.fence() == nil {
-		w.replyOwed = w.replyOwed || got.other == "" || got.stray != ""
+		w.replyOwed = w.replyOwed || got.other == ""
 	} else if late, err = w.askJig(ctx, w.fence()); err != nil {
 		return answer{}, err
 	}
@@ -142,7 +146,8 @@ func (w *lineWire) exchange(ctx context.Context, step *procedures.Step, unit Uni
 		return answer{doubt: fmt.Sprintf("the reply to %q came late; lengthen the jig's timeout", asked.command)}, nil
 	case noise != "":
 		return answer{doubt: noise}, nil
-	case w.probe == nil && (got.other == "" || got.stray != "" && (w.replyOwed || w.owedBefore)):
+	case w.probe == nil && (got.other == "" || got.stray != "" && (w.owedBefore || w.replyOwed)):
+		w.replyOwed = w.fence() == nil
 		return answer{doubt: describe(asked, got)}, nil
 	}
 	return answer{wrong: describe(asked, got)}, nil
@@ -159,13 +164,13 @@ func (w *lineWire) end(ctx context.Context) error {
 	if w.replyOwed && !w.answered {
 		return w.silent(fmt.Errorf("the jig does not answer; %s", silenceMend))
 	}
-	if w.replyOwed || w.owedBefore {
-		if got, err := w.await(ctx, &request{}); err != nil || got.stray != "" {
-			return cmp.Or(err, outOfTurn(got))
-		}
-	}
 	w.inStep = true
 	return nil
+}
+
+func (w *lineWire) awaitQuiet(ctx context.Context) error {
+	got, err := w.await(ctx, &request{})
+	return cmp.Or(err, outOfTurn(got))
 }
 
 const silenceMend = "check its power, the cable, the baud rate and line_ending"

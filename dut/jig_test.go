@@ -1,0 +1,298 @@
+package dut_test
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stressbench/stressbench/dut"
+	"github.com/stressbench/stressbench/dut/jigsim"
+	"github.com/stressbench/stressbench/internal/simport"
+	"github.com/stressbench/stressbench/procedures"
+)
+
+const (
+	probe    = "probe: {send: PING, expect: ^PONG$}\n"
+	tagged   = `checks: [{name: v, send: "M {slot}", expect: '^{slot}=(?P<v>\S+)$', limits: {v: {min: 4, max: 6, unit: V}}}]` + "\n"
+	untagged = `checks: [{name: v, send: "M {slot}", expect: '^(?P<v>\S+)$', limits: {v: {min: 4, max: 6, unit: V}}}]` + "\n"
+	power    = `setup: [{send: INIT}, {send: "ON {slot}", expect: ^OK$}]` + "\n" + `teardown: [{send: "OFF {slot}", expect: ^OK$}]` + "\n"
+	register = `probe: {read: {address: 0, equals: 7}}
+setup: [{write: {address: 10, stride: 1, value: 1}}]
+checks: [{name: v, read: {address: 100, input: true, stride: 2, scale: 0.01, as: v}, limits: {v: {min: 4, max: 6}}}]
+`
+)
+
+var units = []dut.Unit{{Slot: 1, Serial: "A"}, {Slot: 2, Serial: "B"}, {Slot: 3, Serial: "C"}}
+
+func procedureWith(t *testing.T, steps string) *procedures.Procedure {
+	t.Helper()
+	smoke, _ := os.ReadFile("../configs/procedures/smoke.yaml")
+	head, _, _ := strings.Cut(string(smoke), "probe:")
+	path := filepath.Join(t.TempDir(), "p.yaml")
+	if err := os.WriteFile(path, []byte(head+steps), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	procedure, err := procedures.Load(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return procedure
+}
+
+type rig struct {
+	*dut.Jig
+	t    *testing.T
+	port *simport.Port
+}
+
+func connect(t *testing.T, settings dut.Settings, procedure *procedures.Procedure, serve func(io.ReadWriter)) rig {
+	t.Helper()
+	port, err := simport.Terminal(filepath.Join(t.TempDir(), "jig"), serve)
+	if settings.Port == "tcp" {
+		port.Close()
+		port, err = simport.Listen("127.0.0.1:0", serve)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(port.Close)
+	settings.Name, settings.Port, settings.Slots, settings.Baud, settings.Timeout = "jig", port.Address, 3, 115200, 400*time.Millisecond
+	jig, err := dut.New(settings, procedure)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(jig.Close)
+	return rig{jig, t, port}
+}
+
+// poll gives a letter for each unit (p, m or u), or the jig's fault.
+func (r rig) poll() (outcomes string, results []dut.Result) {
+	results, err := r.Poll(r.t.Context(), units)
+	if err != nil {
+		return "down: " + err.Error(), nil
+	}
+	for _, result := range results {
+		outcomes += string("upm"[result.Outcome])
+	}
+	return outcomes, results
+}
+
+func (r rig) want(want string) []dut.Result {
+	r.t.Helper()
+	got, results := r.poll()
+	if got != want && (len(want) == 3 || !strings.Contains(got, want)) {
+		r.t.Fatalf("got %s, want %s: %+v", got, want, results)
+	}
+	return results
+}
+
+// scripted is a jig written apart from the simulator: the bytes that each command gets.
+func scripted(replies map[string]string, heard func(string)) func(io.ReadWriter) {
+	return func(conn io.ReadWriter) {
+		for lines := bufio.NewScanner(conn); lines.Scan(); {
+			if heard != nil {
+				heard(lines.Text())
+			}
+			reply, known := replies[lines.Text()]
+			if !known {
+				reply = map[string]string{"PING": "PONG\n", "M 1": "1=5\n", "M 2": "2=5\n", "M 3": "3=5\n", "INIT": ""}[lines.Text()]
+			}
+			if strings.HasPrefix(lines.Text(), "O") && !known {
+				reply = "OK\n"
+			}
+			fmt.Fprint(conn, reply)
+		}
+	}
+}
+
+func TestWhatASlotsReplyMeans(t *testing.T) {
+	for name, c := range map[string]struct{ steps, reply, want string }{
+		"at the limit":             {probe + tagged, "2=6\r\n", "ppp"},
+		"SCPI number":              {probe + tagged, "2=+5.010E+00\r", "ppp"},
+		"with its unit":            {probe + tagged, "2=5.0V\n", "ppp"},
+		"after a log line":         {probe + tagged, "fan ok\n\n2=5\n", "ppp"},
+		"past the limit":           {probe + tagged, "2=6.001\n", "pmp"},
+		"another unit":             {probe + tagged, "2=5mV\n", "pmp"},
+		"NaN":                      {probe + tagged, "2=NaN\n", "pmp"},
+		"SCPI overload":            {probe + tagged, "2=9.9E37\n", "pmp"},
+		"error":                    {probe + tagged, "ERR\n", "pmp"},
+		"silent, jig alive":        {probe + tagged, "", "pmp"},
+		"garbage":                  {probe + tagged, "\xfe\x00\n", "pup"},
+		"overlong":                 {probe + tagged, strings.Repeat("5", 5000) + "\n", "pup"},
+		"two replies":              {probe + tagged, "2=5\n2=9\n", "out of turn"},
+		"silent, no probe":         {tagged, "", "pup"},
+		"error, no probe":          {tagged, "ERR\n", "pmp"},
+		"past the limit, no probe": {tagged, "2=1\n", "pmp"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			connect(t, dut.Settings{}, procedureWith(t, c.steps), scripted(map[string]string{"M 2": c.reply}, nil)).want(c.want)
+		})
+	}
+}
+
+// Slot 1 is bad but slow, and its reply does not name it. Taken in turn, the replies would blame slot 2.
+func TestALateReplyIsNeverTakenForAnothers(t *testing.T) {
+	slow := func(conn io.ReadWriter) {
+		held := ""
+		for lines := bufio.NewScanner(conn); lines.Scan(); {
+			if lines.Text() == "M 1" {
+				held += "0.1\n"
+				continue
+			}
+			fmt.Fprint(conn, held+map[string]string{"PING": "PONG\n", "M 2": "5.2\n", "M 3": "5.3\n"}[lines.Text()])
+			held = ""
+		}
+	}
+	for _, port := range []string{"terminal", "tcp"} {
+		t.Run(port, func(t *testing.T) {
+			t.Parallel()
+			r := connect(t, dut.Settings{Port: port}, procedureWith(t, probe+untagged), slow)
+			for range 2 {
+				if results := r.want("upp"); results[1].Values[0] != 5.2 || results[2].Values[0] != 5.3 {
+					t.Errorf("%+v", results)
+				}
+			}
+		})
+		t.Run(port+" with no probe", func(t *testing.T) {
+			t.Parallel()
+			r := connect(t, dut.Settings{Port: port}, procedureWith(t, untagged), slow)
+			for range 3 {
+				if got, results := r.poll(); results != nil && (strings.Contains(got[1:], "m") || got[0] == 'p' || got[2] == 'p' && results[2].Values[0] != 5.3) {
+					t.Errorf("%s: %+v", got, results)
+				}
+			}
+		})
+	}
+}
+
+func TestWithNoProbeASilentUnitDoesNotHideTheRest(t *testing.T) {
+	t.Parallel()
+	r := connect(t, dut.Settings{}, procedureWith(t, untagged), scripted(map[string]string{"M 1": "", "M 2": "5\n", "M 3": "5\n"}, nil))
+	r.poll()
+	r.want("upp")
+	r.want("upp")
+}
+
+func TestALoopbackPlugPassesNothing(t *testing.T) {
+	t.Parallel()
+	steps := `checks: [{name: out, send: "OUT {slot}", expect: "^OUT {slot}$"}]`
+	connect(t, dut.Settings{Echo: true}, procedureWith(t, steps), func(conn io.ReadWriter) { _, _ = io.Copy(conn, conn) }).want("does not answer")
+}
+
+func TestSetUpIsSentOnceAndAUnitThatLeavesIsTornDown(t *testing.T) {
+	t.Parallel()
+	var mu sync.Mutex
+	var heard []string
+	r := connect(t, dut.Settings{}, procedureWith(t, probe+power+tagged), scripted(nil, func(line string) {
+		mu.Lock()
+		defer mu.Unlock()
+		heard = append(heard, line)
+	}))
+	_, first := r.Poll(t.Context(), units[:2])
+	_, second := r.Poll(t.Context(), units[1:])
+	err := r.Teardown(t.Context(), units[1:])
+	mu.Lock()
+	defer mu.Unlock()
+	if got := strings.Join(heard, ","); first != nil || second != nil || err != nil || got != "PING,INIT,ON 1,ON 2,M 1,M 2,PING,OFF 1,ON 3,M 2,M 3,PING,OFF 2,OFF 3" {
+		t.Errorf("%s; %v, %v, %v", got, first, second, err)
+	}
+}
+
+func TestLineEndingsOnTheWire(t *testing.T) {
+	for ending, want := range map[string]string{"": "M 1\n", "cr": "M 1\r", "crlf": "M 1\r\n"} {
+		heard := make(chan string, 1)
+		r := connect(t, dut.Settings{LineEnding: ending}, procedureWith(t, tagged), func(conn io.ReadWriter) {
+			buffer := make([]byte, len(want))
+			_, _ = io.ReadFull(conn, buffer)
+			heard <- string(buffer)
+			fmt.Fprint(conn, "1=5\n")
+			_, _ = io.Copy(io.Discard, conn)
+		})
+		if _, err := r.Poll(t.Context(), units[:1]); err != nil || <-heard != want {
+			t.Errorf("%q: %v", ending, err)
+		}
+	}
+}
+
+func TestNoJigFaultBecomesAMissAndEachMends(t *testing.T) {
+	seven := 7.0
+	identity := &procedures.Step{Send: "ID?", Expect: "^JIG 1$"}
+	for name, c := range map[string]struct {
+		settings dut.Settings
+		steps    string
+	}{
+		"plain":  {dut.Settings{Banner: "^BOOT", Identity: identity}, probe + power + untagged},
+		"server": {dut.Settings{Port: "tcp", Banner: "^BOOT", Identity: identity}, probe + power + tagged},
+		"shell":  {dut.Settings{Banner: "^BOOT", Identity: identity, Echo: true, Prompt: "jig> ", LineEnding: "cr", Checksum: dut.Checksum{Type: "crc16", Commands: true}}, probe + power + tagged},
+		"modbus": {dut.Settings{Protocol: dut.ModbusRTU, Identity: &procedures.Step{Read: &procedures.Read{Register: procedures.Register{Address: 1}, Equals: &seven}}}, register},
+	} {
+		for _, fault := range append(jigsim.Faults(), "unplugged", "half open") {
+			if fault == jigsim.NaN || fault == jigsim.Reboot && c.settings.IsModbus() {
+				continue
+			}
+			t.Run(name+" "+string(fault), func(t *testing.T) {
+				t.Parallel()
+				procedure := procedureWith(t, c.steps)
+				settings := c.settings
+				settings.Slots = 3
+				sim := jigsim.New(jigsim.Config{Procedure: procedure, Settings: settings})
+				r := connect(t, settings, procedure, sim.Serve)
+				r.want("ppp")
+				switch fault {
+				case "unplugged":
+					r.port.Unplug()
+				case "half open":
+					r.port.HalfOpen()
+				default:
+					sim.Inject(fault)
+				}
+				harmless := fault == jigsim.Chatter || fault == jigsim.BadChecksum && name != "shell" && name != "modbus" || fault == "half open" && name != "server"
+				if got, _ := r.poll(); (got == "ppp") != harmless || len(got) == 3 && strings.Contains(got, "m") || fault == jigsim.Swapped && !strings.Contains(got, "wrong jig") {
+					t.Fatalf("during the fault: %s", got)
+				}
+				if sim.Mend(fault); r.port.Plug() != nil {
+					t.Fatal("cannot plug in")
+				}
+				if got, _ := r.poll(); got != "ppp" {
+					r.want("ppp")
+				}
+				sim.Fail(2)
+				r.want("pmp")
+			})
+		}
+	}
+}
+
+func TestTheSimulatorAnswersEveryBuiltInProcedure(t *testing.T) {
+	for _, name := range procedures.Names() {
+		procedure, _ := procedures.Load(name)
+		sim := jigsim.New(jigsim.Config{Procedure: procedure, Settings: dut.Settings{Slots: 3}})
+		r := connect(t, dut.Settings{}, procedure, sim.Serve)
+		r.want("ppp")
+		r.want("ppp")
+		sim.Inject(jigsim.NaN)
+		if results := r.want("mmm"); !math.IsNaN(results[0].Values[0]) {
+			t.Errorf("%+v", results)
+		}
+	}
+}
+
+// An exponential life has its mean as its standard deviation, so that of 4,000 is within 5% with three sigmas to spare.
+func TestSimulatedLivesHaveTheirMTBF(t *testing.T) {
+	sim := jigsim.New(jigsim.Config{Procedure: procedureWith(t, tagged), Settings: dut.Settings{Slots: 4000}, MTBFH: 100, Seed: 1})
+	var sumH float64
+	for slot := range 4000 {
+		sumH += sim.Life(slot + 1).FailsH
+	}
+	if meanH := sumH / 4000; math.Abs(meanH-100) > 5 {
+		t.Errorf("mean life %v h", meanH)
+	}
+}
