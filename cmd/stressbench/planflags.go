@@ -105,7 +105,7 @@ func (f *boardFlags) load(args []string) (subject *planning.Subject, err error) 
 	source.Table = *f.table
 	if len(args) > 0 {
 		source.Name = args[0]
-		if source.Data, err = table.Contents(args[0]); err != nil {
+		if source.Data, err = input.ReadFile(args[0], table.MaxBytes); err != nil {
 			return nil, err
 		}
 	}

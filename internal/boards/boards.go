@@ -44,7 +44,7 @@ type Options struct {
 
 // ReadFile is Read for the file at path.
 func ReadFile(path string, options Options) ([]Board, error) {
-	data, err := table.Contents(path)
+	data, err := input.ReadFile(path, table.MaxBytes)
 	if err != nil {
 		return nil, err
 	}

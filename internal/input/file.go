@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -29,15 +30,15 @@ func ReadFile(path string, limitBytes int64) ([]byte, error) {
 	case info.Size() > limitBytes:
 		return nil, tooLarge
 	}
-	// A pipe has no size, so the read is limited too.
-	data, err := io.ReadAll(io.LimitReader(file, limitBytes+1))
-	if err != nil {
+	// One buffer, since growing one doubles the memory. A pipe has no size, so the read is limited too.
+	data := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+	if _, err := data.ReadFrom(io.LimitReader(file, limitBytes+1)); err != nil {
 		return nil, fmt.Errorf("read %s: %w", path, err)
 	}
-	if int64(len(data)) > limitBytes {
+	if int64(data.Len()) > limitBytes {
 		return nil, tooLarge
 	}
-	return data, nil
+	return data.Bytes(), nil
 }
 
 func size(bytes int64) string {

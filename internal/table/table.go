@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"fmt"
 	"iter"
-	"os"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -66,21 +65,11 @@ type Table struct {
 
 // ReadFile is Read for the file at path.
 func ReadFile(path string, columns []Column, options Options) (*Table, error) {
-	data, err := Contents(path)
+	data, err := input.ReadFile(path, MaxBytes)
 	if err != nil {
 		return nil, err
 	}
 	return Read(path, data, columns, options)
-}
-
-// Contents reads a file for Read. One of known size goes into one buffer, since growing one doubles the memory.
-func Contents(path string) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() <= MaxBytes {
-		if data, err := os.ReadFile(path); err == nil {
-			return data, nil
-		}
-	}
-	return input.ReadFile(path, MaxBytes)
 }
 
 // Read finds the header in a file's contents. Cells share the memory of data,
