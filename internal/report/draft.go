@@ -76,7 +76,7 @@ func (d draft) addTable(table document.Table, ifEmpty string) {
 }
 
 func (d draft) addChart(c chart.Chart, caption string) {
-	c.Width, c.Height = 540, cmp.Or(c.Height, 230)
+	c.Width, c.Height = 540, cmp.Or(c.Height, 215)
 	d.Add(document.Figure{Chart: c, Caption: caption})
 }
 
@@ -87,7 +87,7 @@ func (d draft) addEquipment(b *bench.Bench, from, until time.Time) {
 		table.Columns = append(table.Columns, text("During the run", 18))
 	}
 	for _, e := range b.Equipment {
-		standing := "in calibration"
+		standing := "within its date"
 		switch {
 		case e.Due == "":
 			standing = "no due date given"

@@ -117,8 +117,8 @@ func (r *testReport) addEpisodes(title string, episodes []episode, meaning strin
 		table.Add(fmt.Sprint(e.record), times, lasted, e.what)
 	}
 	r.Add(document.Subheading(title))
-	r.addTable(table, "None.")
 	if len(episodes) > 0 {
 		r.Add(document.Note(meaning))
 	}
+	r.addTable(table, "None.")
 }

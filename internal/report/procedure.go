@@ -83,7 +83,7 @@ func (t testProcedure) addScope() {
 		laboratory = t.bench.Laboratory
 	}
 	t.Add(document.Heading("Scope"), document.Paragraph(fmt.Sprintf(
-		"This test is to show that %s has an MTBF of at least %s h at %s confidence. Units are held at %s and checked throughout, so that each hour stands for %s in use.",
+		"This test is to show that %s has an MTBF of at least %s h at %s confidence. Units are held at %s and checked throughout, so that each hour stands for %s hours in use.",
 		p.Board, given(p.Target.MTBFH), percent(p.Target.Confidence), celsius(p.Stress.SetpointC), figure(p.Factor()))))
 	if p.Notes != "" {
 		t.Add(document.Paragraph(p.Notes))

@@ -39,8 +39,12 @@ type testReport struct {
 
 // OfRun makes a run's test report. It refuses a record that it finds damaged.
 func OfRun(run *store.Run, options Options) (*document.Document, error) {
+	return ofRun(run, options, quickWork)
+}
+
+func ofRun(run *store.Run, options Options, mostWork int64) (*document.Document, error) {
 	r := &testReport{draft: newDraft(options)}
-	if err := r.read(run); err != nil {
+	if err := r.read(run, mostWork); err != nil {
 		return nil, err
 	}
 	plan := r.Ledger.Plan
@@ -58,16 +62,18 @@ func OfRun(run *store.Run, options Options) (*document.Document, error) {
 	r.addCharts()
 	r.addEvents()
 	r.addRecord()
-	r.addSignatures("This report holds only for the units that it lists, and only as a whole.", "Tested by", "Reviewed by", "Approved by")
+	// The page that is signed says what it is of, even if it stands alone.
+	r.addSignatures(fmt.Sprintf("Run %s: %s. The record's hash is\n%s.\nThe results are those of the units listed, and the report is valid only as a whole.",
+		plan.ID, r.verdict().Word, r.hash), "Tested by", "Reviewed by", "Approved by")
 	return r.Document, nil
 }
 
-func (r *testReport) read(run *store.Run) (err error) {
+func (r *testReport) read(run *store.Run, mostWork int64) (err error) {
 	driven := run.Driven()
 	if r.Ledger, err = run.Ledger(); err != nil {
 		return err
 	}
-	if r.verified = r.options.Verify || verifyWork(r.Ledger) <= quickWork; r.verified {
+	if r.verified = r.options.Verify || verifyWork(r.Ledger) <= mostWork; r.verified {
 		verified, err := run.Verify(nil)
 		if err != nil {
 			return fmt.Errorf("%s is damaged, so no report is made: %w; restore it from a backup", run.Path, err)

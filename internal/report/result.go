@@ -12,12 +12,11 @@ import (
 	"github.com/stressbench/stressbench/planner"
 )
 
-func (r *testReport) addVerdict() {
+func (r *testReport) verdict() document.Banner {
 	s := r.status
 	target := fmt.Sprintf("an MTBF of at least %s h at %s confidence", given(s.MTBFH), percent(s.Confidence))
 	banner := document.Banner{Word: "NO VERDICT YET", Tone: document.Caution, Large: true}
 	if s.Verdict == nil {
-		r.mark("INTERIM", "The run has not finished. Its figures will change, and it may yet fail.")
 		banner.Text = fmt.Sprintf("The run is %s, in its %s phase, with %s%% of the required exposure earned.",
 			s.State, s.Phase, grouped(math.Floor(1000*s.Progress())/10, 1)) + when(s.Why != "", " Reason: "+s.Why)
 	} else {
@@ -30,7 +29,14 @@ func (r *testReport) addVerdict() {
 		}
 	}
 	banner.Word += when(s.Simulated, " (simulated)")
-	r.Add(banner)
+	return banner
+}
+
+func (r *testReport) addVerdict() {
+	if r.status.Verdict == nil {
+		r.mark("INTERIM", "The run has not finished. Its figures will change, and it may yet fail.")
+	}
+	r.Add(r.verdict())
 	expired := 0
 	for _, equipment := range r.Ledger.Plan.Bench.Equipment {
 		if equipment.ExpiredBy(r.lastUse()) {
@@ -56,7 +62,7 @@ func (r *testReport) addIdentity() {
 		"Finished", when(s.Verdict != nil, r.moment(s.FinishedAt)+", after "+length(s.FinishedAt.Sub(s.StartedAt))),
 		"Last poll", when(s.Verdict == nil, r.moment(s.PolledAt)),
 		"Expected finish", when(!s.ExpectedAt.IsZero(), r.moment(s.ExpectedAt)),
-		"Report made", r.moment(r.Made),
+		"Report made", r.moment(r.Made)+cmp.Or(when(r.verified, ", with the whole record re-verified"), ", WITHOUT re-verifying the whole record"),
 	))
 }
 

@@ -90,13 +90,15 @@ func (b Banner) html(w *htmlWriter) {
 	if b.Large {
 		class += " large"
 	}
-	w.put("<p class=\"banner %s\"><strong>%s</strong> %s</p>\n", class, b.Word, b.Text)
+	w.put("<p class=\"banner %s\"><strong>%s</strong>%s</p>\n", class, b.Word, b.Text)
 }
 
 func (t Table) html(w *htmlWriter) {
 	class := "data"
 	if t.Form {
 		class += " form"
+	} else if len(t.Rows) <= keptRows {
+		class += " short"
 	}
 	w.put(`<table class="%s"><colgroup>`, class)
 	for i := range t.Columns {

@@ -82,6 +82,9 @@ func (w *pdfWriter) leadOf(blocks []Block) float64 {
 	}
 	switch block := blocks[0].(type) {
 	case Heading, Subheading:
+		if _, introduces := blocks[1].(Note); introduces && len(blocks) > 2 {
+			return lead + blocks[1].lead(w) + blockGap + w.leadOf(blocks[2:])
+		}
 		return lead + w.leadOf(blocks[1:])
 	case Paragraph:
 		if next, isTable := blocks[1].(Table); isTable && next.Form {

@@ -22,10 +22,11 @@ func (r Run) Measurement(index int, units ...int) chart.Chart {
 		label += " (" + measurement.Unit + ")"
 	}
 	c := r.overTime(measurement.Check+": "+measurement.Name, label)
+	firstStyle := 1
 	if len(units) == 0 {
 		all := len(r.Ledger.Units)
 		for i, unit := range r.Ledger.Units {
-			if all <= mostLines || unit.State == ledger.Failed && len(units) < mostLines {
+			if all <= mostLines || unit.State == ledger.Failed && len(units) < mostLines-1 {
 				units = append(units, i)
 			}
 		}
@@ -33,11 +34,12 @@ func (r Run) Measurement(index int, units ...int) chart.Chart {
 			together := r.trace(func(p store.Point) store.Range {
 				return span(all, func(unit int) store.Range { return p.Value(unit, index) })
 			})
-			c.Bands = append(c.Bands, together.shade(fmt.Sprintf("range of all %d units", all), 1))
+			c.Bands = append(c.Bands, together.shade(fmt.Sprintf("range of all %d units", all), firstStyle))
+			firstStyle++
 		}
 	}
 	for i, unit := range units {
-		readings, style := r.trace(func(p store.Point) store.Range { return p.Value(unit, index) }), i+1
+		readings, style := r.trace(func(p store.Point) store.Range { return p.Value(unit, index) }), firstStyle+i
 		name := r.Ledger.Units[unit].Serial
 		if state := r.Ledger.Units[unit].State; state == ledger.Failed || state == ledger.Withdrawn {
 			name += " (" + string(state) + ")"

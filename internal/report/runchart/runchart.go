@@ -37,13 +37,18 @@ func (r Run) Temperature() chart.Chart {
 		r.trace(func(p store.Point) store.Range { return p.SetpointC }).extremes("set point", 2),
 	}
 	c.Rules = []chart.Rule{{Label: "trip", Value: stress.TripC}}
+	// Leave room for the rule's label.
+	all := span(len(r.Points), func(i int) store.Range { return r.Points[i].TempC })
+	if lowest, highest := min(float64(all.Low), low), max(float64(all.High), stress.TripC); !all.Empty() {
+		c.Y.Max = new(highest + (highest-lowest)/7)
+	}
 	return c
 }
 
 // Exposure draws what the run has earned, against what it needs and the pace of a run with no trouble.
 func (r Run) Exposure() chart.Chart {
 	l, plan := r.Ledger, r.Ledger.Plan
-	c := r.overTime("Exposure", "Unit-hours at use temperature")
+	c := r.overTime("Exposure", "Exposure (h)")
 	c.Y.Min, c.Y.Max = new(0.0), new(1.12*max(l.RequiredH(), l.ExposureH))
 	earned := chart.Series{Name: "earned"}
 	for _, point := range r.Points {
@@ -106,7 +111,7 @@ func (r Run) overTime(title, label string) chart.Chart {
 
 // gaps shades the times when the chamber was not read, joining those too close to tell apart.
 func (r Run) gaps(from, to float64) chart.Band {
-	band := chart.Band{Name: "no reading"}
+	band := chart.Band{Name: "chamber not read"}
 	shade := func(since, until time.Time) {
 		start, end := max(chart.Seconds(since), from), min(chart.Seconds(until), to)
 		switch last := len(band.X) - 2; {
