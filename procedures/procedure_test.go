@@ -118,3 +118,13 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestFormat1StillLoads(t *testing.T) {
+	p, err := Load("testdata/format1.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if parts := p.Acceleration.PartList; p.Target.Confidence != 0.9 || p.Target.Sequential.ProducerRisk != 0.2 || parts[0].SelfHeatK != 5 || parts[1].SelfHeatK != 20 || p.Stress.MaxOutage.Hours() != 1 {
+		t.Errorf("%+v", p)
+	}
+}

@@ -107,3 +107,13 @@ func TestACalibrationHoldsThroughItsLastDay(t *testing.T) {
 		t.Error("wrong day")
 	}
 }
+
+func TestFormat1StillLoads(t *testing.T) {
+	b, err := Load("testdata/format1.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if b.Slots() != 6 || b.Chamber.URL != "rtu://COM3" || b.Chamber.FrozenAfter != 4*time.Hour || !b.Jigs[0].Checksum.Commands || b.Equipment[0].Serial != "007" {
+		t.Errorf("%+v", b)
+	}
+}

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/stressbench/stressbench/chamber"
+	"github.com/stressbench/stressbench/chamber/chambersim"
 	"github.com/stressbench/stressbench/internal/ledger"
 	"github.com/stressbench/stressbench/internal/simlab"
 	"github.com/stressbench/stressbench/internal/store"
@@ -31,7 +32,7 @@ const faultsEndAt = 10 * hour
 var campaignFaults = []string{
 	"chamber unplugged", "chamber half_open", "chamber silent", "chamber garbage", "chamber late_reply", "chamber echo",
 	"chamber door_open", "chamber weak_heater", "chamber no_cooling", "chamber runaway", "chamber sensor_break", "chamber nan",
-	"chamber frozen", "chamber offline", "chamber own_program", "chamber ignore_writes", "chamber refuse_writes", "chamber garble_writes",
+	"chamber frozen", "brief freeze", "chamber offline", "chamber own_program", "chamber ignore_writes", "chamber refuse_writes", "chamber garble_writes",
 	"chamber panel_setpoint", "chamber reboot", "panel",
 	"jig unplugged", "jig half_open", "jig silent", "jig garbage", "jig endless_line", "jig chatter", "jig swapped", "jig late_reply", "jig reboot",
 	"crash", "crash", "crash", "signal", "pause", "clock step", "sleep", "disk full",
@@ -56,6 +57,8 @@ type expedition struct {
 	stop             context.CancelFunc
 	faults, crashes  int
 	ageAtFinalCheckH float64
+	blindPolls       int
+	overcreditH      float64 // of the unit with the most
 }
 
 func newExpedition(dir string, seed int) *expedition {
@@ -70,6 +73,7 @@ func newExpedition(dir string, seed int) *expedition {
 		TrueMTBFH: plan.mtbfH, Seed: uint64(seed), Timeout: 50 * time.Millisecond,
 	})
 	e.options.Observe = func(update Update) {
+		e.watchSensor(update)
 		if slices.ContainsFunc(update.Events, func(event ledger.Event) bool { return event.Name == string(ledger.FinalCheck) }) {
 			e.ageAtFinalCheckH = e.Chamber.State().AgeH
 		}
@@ -111,11 +115,24 @@ func (e *expedition) arrange(fault string, at, length time.Duration) {
 			e.fault(at, at+length, "chamber whole_degrees")
 		}
 	case fault == "chamber frozen":
-		e.fault(at, at+6*length, fault)
+		e.at(at, e.do(fault)) // until the run pauses for it, and someone mends it
+	case fault == "brief freeze":
+		e.fault(at, at+3*length, "chamber frozen")
 	case fault[:3] == "jig":
 		e.fault(at, at+length, fmt.Sprint("jig-", 1+e.random.IntN(len(e.Jigs)), fault[3:]))
 	default:
 		e.fault(at, at+length, fault)
+	}
+}
+
+// watchSensor keeps account of the one fault that no controller can see: a reading
+// that is frozen in band, for less time than it takes to tell, while the chamber is cooler.
+func (e *expedition) watchSensor(update Update) {
+	if update.Cycle != nil && update.Chamber.Valid() && update.Chamber.TempC-e.Chamber.State().TempC > 1 {
+		e.blindPolls++
+	}
+	if update.Ledger.HasAlarm(ledger.FrozenReading) {
+		e.Chamber.Mend(chambersim.Frozen)
 	}
 }
 
@@ -161,7 +178,9 @@ func (e *expedition) audit(status ledger.Status) (breaches []string, truthH floa
 	truth, dead := e.Chamber.State(), 0
 	for _, unit := range e.controller.Ledger().Units {
 		gotH, died := e.truthH(unit.Jig, unit.Slot), e.Jigs[unit.Jig].Life(unit.Slot).FailsH <= truth.AgeH
-		if truthH += gotH; unit.ExposureH > gotH {
+		truthH, e.overcreditH = truthH+gotH, max(e.overcreditH, unit.ExposureH-gotH)
+		// A poll's ten minutes at the set point are worth 5.94 h.
+		if unit.ExposureH > gotH+5.94*float64(e.blindPolls) {
 			breaches = append(breaches, fmt.Sprintf("%s was credited %v h and got %v h", unit.Serial, unit.ExposureH, gotH))
 		}
 		if unit.State == ledger.Failed && !died {
@@ -174,6 +193,9 @@ func (e *expedition) audit(status ledger.Status) (breaches []string, truthH floa
 	}
 	if *status.Verdict == ledger.Pass && dead > status.Failures {
 		breaches = append(breaches, fmt.Sprintf("passed with %d dead units and %d failures", dead, status.Failures))
+	}
+	if *status.Verdict == ledger.Pass && truthH < status.RequiredH {
+		breaches = append(breaches, fmt.Sprintf("passed on a true %v h of %v h", truthH, status.RequiredH))
 	}
 	if truth.HighestWrittenC > 70+1e-9 {
 		breaches = append(breaches, fmt.Sprintf("a set point of %v °C was written", truth.HighestWrittenC))
@@ -205,6 +227,9 @@ func TestCampaign(t *testing.T) {
 			more, truthH := e.audit(status)
 			for _, breach := range append(breaches, more...) {
 				t.Errorf("seed %d: %s", seed, breach)
+			}
+			if e.overcreditH > 0 {
+				t.Logf("seed %d: a frozen reading hid a cool chamber, and a unit was credited %.1f h too much; the run had %.1f h and was credited %.1f h: %s", seed, e.overcreditH, truthH, status.ExposureH, *status.Verdict)
 			}
 			mu.Lock()
 			defer mu.Unlock()

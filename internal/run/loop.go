@@ -68,6 +68,7 @@ func (c *Controller) announce() {
 func (c *Controller) running() bool { return c.Ledger().State == ledger.Running && c.unrecorded == nil }
 
 func (c *Controller) control(ctx context.Context) {
+	defer keepAwake()()
 	if err := guarded(func() error { c.pollUntilStopped(ctx); return nil }); err != nil {
 		c.pause("", err.Error())
 	}

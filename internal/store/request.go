@@ -56,7 +56,7 @@ func (r *Run) Collect(request Request, withdraw bool) (answered bool, err error)
 // NextRequest returns the oldest request that has no answer, if there is one.
 func (w *Writer) NextRequest() (request Request, found bool, err error) {
 	var text []byte
-	err = w.db.QueryRow(`SELECT id, action FROM requests WHERE answer IS NULL ORDER BY id LIMIT 1`).Scan(&request.id, &text)
+	err = w.unanswered.QueryRow().Scan(&request.id, &text)
 	if errors.Is(err, sql.ErrNoRows) {
 		return request, false, nil
 	}

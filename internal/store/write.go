@@ -21,7 +21,7 @@ import (
 )
 
 const (
-	checkpointEvery = 256 // records
+	checkpointEvery = 64 // records
 	reserveBytes    = 256 << 10
 )
 
@@ -31,11 +31,12 @@ var ErrDiskFull = errors.New("the disk is full")
 // Writer appends to a run. Only one can be open on a run, in any process.
 type Writer struct {
 	*Run
-	lock         *lock.Lock
-	folded       fold
-	trend        trendFold
-	stale        bool // a commit failed, and may or may not have taken
-	insert, head *sql.Stmt
+	lock   *lock.Lock
+	folded fold
+	trend  trendFold
+	stale  bool // a commit failed, and may or may not have taken
+
+	insert, head, unanswered *sql.Stmt
 }
 
 // Create starts a run's record with its plan, to which it gives an id. The caller must Close it.
@@ -135,11 +136,12 @@ func (w *Writer) attach() error {
 	return nil
 }
 
-func (w *Writer) prepare() (err error) {
-	if w.insert, err = w.db.Prepare(`INSERT INTO records VALUES (?, ?, ?, ?, ?)`); err == nil {
-		w.head, err = w.db.Prepare(`UPDATE head SET seq = ?, hash = ?`)
-	}
-	return err
+func (w *Writer) prepare() error {
+	var failed [3]error
+	w.insert, failed[0] = w.db.Prepare(`INSERT INTO records VALUES (?, ?, ?, ?, ?)`)
+	w.head, failed[1] = w.db.Prepare(`UPDATE head SET seq = ?, hash = ?`)
+	w.unanswered, failed[2] = w.db.Prepare(`SELECT id, action FROM requests WHERE answer IS NULL ORDER BY id LIMIT 1`)
+	return cmp.Or(failed[:]...)
 }
 
 func (w *Writer) reload() error {

@@ -1,0 +1,5 @@
+//go:build !windows
+
+package run
+
+func keepAwake() (release func()) { return func() {} }
