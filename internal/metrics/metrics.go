@@ -63,6 +63,13 @@ func (e *Exporter) Observe(bench string, update run.Update) {
 	}
 }
 
+// Forget drops the series of a bench that is gone.
+func (e *Exporter) Forget(bench string) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	delete(e.benches, bench)
+}
+
 func one(condition bool) int {
 	if condition {
 		return 1
