@@ -40,7 +40,7 @@ func (w *modbusWire) exchange(ctx context.Context, step *procedures.Step, unit U
 	got, err := w.carry(ctx, step, max(unit.Slot-1, 0))
 	var refusal modbus.Exception
 	if errors.As(err, &refusal) && refusal.FromDevice() && refusal != modbus.DeviceBusy {
-		return answer{wrong: err.Error()}, nil
+		got.wrong, err = err.Error(), nil
 	}
 	return got, err
 }

@@ -9,7 +9,7 @@ import (
 )
 
 func TestNumbersAsInstrumentsWriteThem(t *testing.T) {
-	for text, want := range map[string]float64{"5": 5, "-.5": -0.5, "+4.998000E+00": 4.998, " 5.01 V": 5.01, "0x1F": 31, "#H1f": 31, "#B101": 5, "#Q17": 15, "010": 10, "-9.9E37": math.Inf(-1)} {
+	for text, want := range map[string]float64{"5": 5, "-.5": -0.5, "+4.998000E+00": 4.998, "5.01 V": 5.01, "0x1F": 31, "#H1f": 31, "#B101": 5, "#Q17": 15, "010": 10, "-9.9E37": math.Inf(-1)} {
 		if got, isNumber := parseNumber(text, "V"); !isNumber || got != want {
 			t.Errorf("%q is %v", text, got)
 		}

@@ -37,6 +37,16 @@ func Moment(at time.Time) string {
 	return at.Local().Format(time.DateTime)
 }
 
+func length(hours float64) string {
+	switch {
+	case hours < 1:
+		return time.Duration(hours * float64(time.Hour)).Round(time.Second).String()
+	case hours < 48:
+		return Hours(hours)
+	}
+	return fmt.Sprintf("%s (%.1f days)", Hours(hours), hours/24)
+}
+
 func percent(share float64) string { return strconv.FormatFloat(100*share, 'g', 4, 64) + "%" }
 
 // EventLine writes an event as a line of a log.
@@ -81,7 +91,7 @@ func Plan(plan *ledger.Plan, now time.Time) string {
 		{"board", strings.TrimSuffix(procedure.Board+", "+procedure.Title, ", ")},
 		{"target", fmt.Sprintf("MTBF %s at %s confidence (%s)", Hours(target.MTBFH), percent(target.Confidence), kind)},
 		{"stress", fmt.Sprintf("%g ± %g °C on %s; acceleration factor %.4g", procedure.Stress.SetpointC, procedure.Stress.ToleranceK, plan.Bench.Name, procedure.Factor())},
-		{"exposure", fmt.Sprintf("%s; with %d in the chamber, %s (%.1f days) at the set point", Hours(plan.Rule.AcceptH[0]), len(plan.Units), Hours(plan.SoakH()), plan.SoakH()/24)},
+		{"exposure", fmt.Sprintf("%s; with %d in the chamber, %s at the set point", Hours(plan.Rule.AcceptH[0]), len(plan.Units), length(plan.SoakH()))},
 		{"risks", fmt.Sprintf("a board at its target passes %.0f%% of the time; one twice as good fails %.0f%%", 100*plan.Rule.PassProbability(target.MTBFH), 100-100*plan.Rule.PassProbability(2*target.MTBFH))},
 		{"finish", Moment(plan.ExpectedFinish(now))},
 	}
@@ -110,17 +120,14 @@ func Status(status ledger.Status) string {
 		{"exposure", exposure(status)},
 		{"failures", strconv.Itoa(status.Failures)},
 		{"MTBF", fmt.Sprintf("at least %s at %s confidence; the target is %s", Hours(status.MTBFLowerH), percent(status.Confidence), Hours(status.MTBFH))},
-		{"chamber", temperature(status) + " at " + Moment(status.PolledAt)},
+		{"chamber", lastSeen(status)},
 		{"started", Moment(status.StartedAt)},
 	}
-	switch {
-	case status.State == ledger.Finished:
+	switch status.State {
+	case ledger.Finished:
 		rows = append(rows, []string{"finished", Moment(status.FinishedAt)})
-	case status.State == ledger.Running:
+	case ledger.Running:
 		rows = append(rows, []string{"finish", Moment(status.ExpectedAt) + ", if nothing goes wrong"})
-	}
-	if status.Safe {
-		rows[4][1] += "; then left at its safe set point"
 	}
 	text := texttable.Clean(headline) + "\n\n" + texttable.Align(rows, 2) + "\n" + unitTable(status.Units)
 	if len(status.Alarms) > 0 {
@@ -139,6 +146,17 @@ func temperature(status ledger.Status) string {
 		return "not known"
 	}
 	return fmt.Sprintf("%.1f °C (set to %.1f)", *status.TempC, *status.SetpointC)
+}
+
+func lastSeen(status ledger.Status) string {
+	text := temperature(status) + " at " + Moment(status.PolledAt)
+	switch {
+	case !status.Safe:
+		return text
+	case status.Verdict != nil && *status.Verdict == ledger.Pass:
+		return text + "; then left at its safe set point"
+	}
+	return text + "; then left at its safe set point: let it cool before opening"
 }
 
 func unitTable(units []ledger.UnitStatus) string {

@@ -183,7 +183,7 @@ func TestWhatWasNotSeenEarnsNothing(t *testing.T) {
 				s.see(hot, "p")
 			}
 			s.wantExposure(arrhenius(70))
-			if c.alarm != "" && !(s.told(RaisedEvent, string(c.alarm)) && s.told(ClearedEvent, string(c.alarm))) || len(s.Alarms) > 0 || s.Failures > 0 {
+			if c.alarm != "" && (!s.told(RaisedEvent, string(c.alarm)) || !s.told(ClearedEvent, string(c.alarm))) || len(s.Alarms) > 0 || s.Failures > 0 {
 				t.Errorf("events %+v", s.events)
 			}
 		})

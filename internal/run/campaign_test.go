@@ -72,6 +72,8 @@ func newExpedition(dir string, seed int) *expedition {
 		Jigs: 1 + e.random.IntN(2), Slots: 2 + e.random.IntN(2), JigsOnTCP: e.random.IntN(2) == 0,
 		TrueMTBFH: plan.mtbfH, Seed: uint64(seed), Timeout: 50 * time.Millisecond,
 	})
+	// An unplugged terminal gives its name up to another run's, which the lock would take for the same chamber.
+	e.options.Lease = &Lease{}
 	e.options.Observe = func(update Update) {
 		e.watchSensor(update)
 		if slices.ContainsFunc(update.Events, func(event ledger.Event) bool { return event.Name == string(ledger.FinalCheck) }) {
