@@ -4,13 +4,14 @@ package link
 
 import (
 	"errors"
+	"os"
 
 	"golang.org/x/sys/unix"
 )
 
 // claim locks a device as terminal programs do, since the library's exclusive
 // open does not stop root.
-func claim(device string) (release func(), err error) {
+func claim(device string) (*os.File, error) {
 	fd, err := unix.Open(device, unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if errors.Is(err, unix.EBUSY) {
 		return nil, errBusy
@@ -22,9 +23,13 @@ func claim(device string) (release func(), err error) {
 		_ = unix.Close(fd)
 		return nil, errBusy
 	}
-	return func() {
-		// A child forked at this moment would otherwise keep the lock until it execs.
-		_ = unix.Flock(fd, unix.LOCK_UN)
-		_ = unix.Close(fd)
-	}, nil
+	return os.NewFile(uintptr(fd), device), nil
+}
+
+func release(claimed *os.File) {
+	// A child forked at this moment would otherwise keep the lock until it execs.
+	if control, err := claimed.SyscallConn(); err == nil {
+		_ = control.Control(func(fd uintptr) { _ = unix.Flock(int(fd), unix.LOCK_UN) })
+	}
+	_ = claimed.Close()
 }

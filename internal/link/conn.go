@@ -30,6 +30,8 @@ type Conn struct {
 	chunks  chan []byte // closed when the stream ends
 	closed  chan struct{}
 	closing sync.Once
+
+	writeTimeout time.Duration
 }
 
 // Open opens a device, usb:SERIAL or tcp://HOST:PORT.
@@ -44,7 +46,7 @@ func Open(ctx context.Context, port string, framing Serial) (*Conn, error) {
 	} else if stream, err = openSerial(port, framing); err != nil {
 		return nil, err
 	}
-	conn := &Conn{port: port, stream: stream, chunks: make(chan []byte, 64), closed: make(chan struct{})}
+	conn := &Conn{port: port, stream: stream, chunks: make(chan []byte, 64), closed: make(chan struct{}), writeTimeout: writeTimeout}
 	go conn.pump()
 	return conn, nil
 }
@@ -129,7 +131,7 @@ func (c *Conn) Send(data []byte) error {
 		}
 		written <- err
 	}()
-	timer := time.NewTimer(writeTimeout)
+	timer := time.NewTimer(c.writeTimeout)
 	defer timer.Stop()
 	select {
 	case err := <-written:

@@ -12,6 +12,8 @@ import (
 
 var parities = map[string]serial.Parity{"none": serial.NoParity, "even": serial.EvenParity, "odd": serial.OddParity}
 
+var listPorts = Ports // tests have no USB adapters
+
 var errBusy = errors.New("busy")
 
 // Port is a serial port of this computer.
@@ -22,21 +24,11 @@ type Port struct {
 	Product   string `json:"product,omitempty"`
 }
 
-type claimedPort struct {
-	serial.Port
-	release func()
-}
-
-func (p claimedPort) Close() error {
-	defer p.release()
-	return p.Port.Close()
-}
-
 func openSerial(port string, framing Serial) (io.ReadWriteCloser, error) {
 	device := port
 	// Looked up at every open, since an adapter can come back under another name.
 	if serialNumber, byUSB := strings.CutPrefix(port, usbPrefix); byUSB {
-		ports, err := Ports()
+		ports, err := listPorts()
 		if err == nil {
 			device, err = findUSB(ports, serialNumber)
 		}
@@ -44,7 +36,7 @@ func openSerial(port string, framing Serial) (io.ReadWriteCloser, error) {
 			return nil, fmt.Errorf("port %s %w: %w", port, ErrUnavailable, err)
 		}
 	}
-	release, err := claim(device)
+	claimed, err := claim(device)
 	if err != nil {
 		return nil, openError(device, err)
 	}
@@ -55,10 +47,10 @@ func openSerial(port string, framing Serial) (io.ReadWriteCloser, error) {
 	}
 	opened, err := serial.Open(device, &mode)
 	if err != nil {
-		release()
+		release(claimed)
 		return nil, openError(device, err)
 	}
-	return claimedPort{opened, release}, nil
+	return newStream(opened, claimed)
 }
 
 func findUSB(ports []Port, serialNumber string) (string, error) {

@@ -35,7 +35,9 @@ func openTerminal(link string) (io.ReadWriteCloser, error) {
 	err = unix.SetNonblock(fd, true)
 	t := &terminal{File: os.NewFile(uintptr(fd), link), device: device, link: link}
 	_, rawErr := term.MakeRaw(int(device.Fd()))
-	t.unlink() // left by a simulator that was killed
+	if info, err := os.Lstat(link); err == nil && info.Mode()&fs.ModeSymlink != 0 {
+		_ = os.Remove(link) // left by a simulator that was killed
+	}
 	if err := errors.Join(err, rawErr, os.Symlink(device.Name(), link)); err != nil {
 		t.Close()
 		return nil, err
@@ -52,13 +54,10 @@ func (t *terminal) Read(buffer []byte) (int, error) {
 	return n, err
 }
 
-func (t *terminal) unlink() {
-	if info, err := os.Lstat(t.link); err == nil && info.Mode()&fs.ModeSymlink != 0 {
+func (t *terminal) Close() error {
+	// A later simulator may have taken the name over.
+	if target, _ := os.Readlink(t.link); target == t.device.Name() {
 		_ = os.Remove(t.link)
 	}
-}
-
-func (t *terminal) Close() error {
-	t.unlink()
 	return errors.Join(t.File.Close(), t.device.Close())
 }
