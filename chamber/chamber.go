@@ -13,6 +13,8 @@ import (
 // No chamber is outside this range, so a reading that is means a fault.
 const minPlausibleC, maxPlausibleC = -200, 600
 
+var errUnsteadyScale = errors.New("the controller's units or decimals keep changing")
+
 // Chamber is one controller. It connects when first used and again after a fault,
 // and takes turns with the other chambers on its line. It is for one goroutine at a time.
 type Chamber struct {
@@ -72,7 +74,7 @@ func (c *Chamber) Read(ctx context.Context) (Reading, error) {
 			return c.interpret(ctx, rawTemp, rawSetpoint)
 		}
 	}
-	return Reading{}, errors.New("the controller's units or decimals keep changing")
+	return Reading{}, errUnsteadyScale
 }
 
 func (c *Chamber) interpret(ctx context.Context, rawTemp, rawSetpoint float64) (Reading, error) {
@@ -90,19 +92,17 @@ func (c *Chamber) interpret(ctx context.Context, rawTemp, rawSetpoint float64) (
 	case !plausible(reading.TempC):
 		reading.SensorFault = fmt.Sprintf("the temperature reads %.6g °C", reading.TempC)
 	}
+	// The set point is the better witness: it is a round number, which a swap makes tiny.
+	if err := c.scale.wordOrderFault(c.profile.order(c.profile.Setpoint), rawSetpoint); err != nil {
+		reading.SensorFault = err.Error()
+	}
 	for _, condition := range c.profile.Conditions {
-		register := word(condition.Address)
-		register.Input = condition.Input
-		value, err := c.read(ctx, "status", register)
-		switch {
+		switch holds, err := c.test(ctx, condition); {
 		case err != nil:
 			return Reading{}, err
-		case !condition.holds(uint16(value)):
-		case condition.Means == MeansStale:
-			return Reading{}, errors.New(condition.Message)
-		case condition.Means == MeansSensorFault:
+		case holds && condition.Means == MeansSensorFault:
 			reading.SensorFault = condition.Message
-		default:
+		case holds:
 			reading.NotInCharge = condition.Message
 		}
 	}
@@ -113,6 +113,15 @@ func (c *Chamber) interpret(ctx context.Context, rawTemp, rawSetpoint float64) (
 		reading.SetpointC, reading.NotInCharge = 0, "the set point is not a number"
 	}
 	return reading, nil
+}
+
+// test reads a condition. One that makes all else stale is an error when it holds.
+func (c *Chamber) test(ctx context.Context, condition Condition) (holds bool, err error) {
+	value, err := c.read(ctx, "status", Register{Address: condition.Address, Input: condition.Input, Type: "uint16"})
+	if holds = err == nil && condition.holds(uint16(value)); holds && condition.Means == MeansStale {
+		err = errors.New(condition.Message)
+	}
+	return holds, err
 }
 
 func plausible(tempC float64) bool { return tempC >= minPlausibleC && tempC <= maxPlausibleC }

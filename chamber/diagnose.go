@@ -1,10 +1,11 @@
 package chamber
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"strings"
 
 	"github.com/stressbench/stressbench/internal/link"
 	"github.com/stressbench/stressbench/internal/modbus"
@@ -41,15 +42,12 @@ func (c *Chamber) Diagnose(ctx context.Context, setpointC float64) (Diagnosis, e
 	if found.Problems != nil {
 		return found, nil
 	}
-	found.Warnings = c.doubts(reading.TempC)
-	if c.device.Echoes() {
-		found.Warnings = append(found.Warnings, "echoing adapter: it repeats each request, as two-wire RS-485 adapters do; the echo is discarded")
-	}
 	problem(c.checkScale(reading.TempC))
 	problem(c.checkRange(ctx, setpointC))
 	// With a wrong scale, even a lower set point may mean more heat.
 	if found.Problems == nil {
-		problem(c.tryWrite(ctx, reading.SetpointC))
+		problem(c.tryWrite(ctx))
+		found.Warnings = c.doubts(reading)
 	}
 	return found, nil
 }
@@ -73,22 +71,14 @@ func (c *Chamber) signHint() string {
 	return ", the profile's addresses and the scale"
 }
 
-// checkWordOrder uses the fact that a float with its words swapped is almost always tiny or huge.
 func (c *Chamber) checkWordOrder(ctx context.Context) error {
 	for _, register := range []Register{c.profile.Temperature, c.profile.Setpoint} {
-		register = c.profile.order(register)
 		if register.Words() == 1 {
 			continue
 		}
-		words, err := c.device.ReadWords(ctx, register)
-		if err != nil {
+		raw, err := c.read(ctx, "word order", register)
+		if err := cmp.Or(err, c.scale.wordOrderFault(c.profile.order(register), raw)); err != nil {
 			return err
-		}
-		likely := func(raw float64) bool { return math.Abs(raw) > 0.001 && plausible(c.scale.celsius(register, raw)) }
-		asGiven, swapped := register.Decode(words), register.Decode([]uint16{words[1], words[0]})
-		if !likely(asGiven) && likely(swapped) {
-			other := map[string]string{modbus.HighFirst: modbus.LowFirst, modbus.LowFirst: modbus.HighFirst}[register.WordOrder]
-			return fmt.Errorf(`wrong word order: register %d reads %.4g, but %.4g with its words swapped; write "word_order: %s"`, register.Address, asGiven, swapped, other)
 		}
 	}
 	return nil
@@ -97,33 +87,61 @@ func (c *Chamber) checkWordOrder(ctx context.Context) error {
 // Units are loaded at about room temperature, which is what gives a wrong setting away.
 func roomLike(tempC float64) bool { return tempC >= 10 && tempC <= 35 }
 
-func (c *Chamber) checkScale(tempC float64) error {
-	if sent := tempC*1.8 + 32; c.profile.Units == "F" && roomLike(sent) {
-		return fmt.Errorf(`wrong units, it seems: the controller sends %.1f, which is room temperature in °C, and set points sent as °F would cook the units; write "units: C", or bring the chamber to room temperature`, sent)
+// otherScales lists what the numbers might mean instead, in whatever the controller does not tell; the likeliest first.
+func (c *Chamber) otherScales() (others []scale) {
+	units, decimals := []string{c.scale.units}, []int{c.scale.decimals}
+	if c.profile.UnitsRegister == nil {
+		units = append(units, "C", "F")
 	}
-	if c.profile.DecimalsRegister != nil || c.profile.Temperature.IsFloat() {
-		return nil
+	if c.profile.DecimalsRegister == nil && !c.profile.Temperature.IsFloat() {
+		decimals = append(decimals, 1, 0, 2)
 	}
-	for _, shift := range []int{1, -1, 2, -2} {
-		other := scale{c.scale.units, c.scale.decimals + shift}
-		otherC := other.celsius(c.profile.Temperature, c.scale.raw(c.profile.Temperature, tempC))
-		if !roomLike(tempC) && roomLike(otherC) && other.decimals >= 0 && other.decimals <= maxDecimals {
-			return fmt.Errorf(`wrong scale, it seems: the chamber reads %g °C, but %g °C with "decimals: %d"; compare with the panel, or bring the chamber to room temperature`, tempC, otherC, other.decimals)
+	for _, d := range decimals {
+		for _, u := range units {
+			if other := (scale{u, d}); other != c.scale {
+				others = append(others, other)
+			}
 		}
+	}
+	return others
+}
+
+// checkScale stops a run on a doubt, since 70 °F taken for 70 °C would earn a pass, and the reverse would cook the units.
+func (c *Chamber) checkScale(tempC float64) error {
+	register := c.profile.Temperature
+	for _, other := range c.otherScales() {
+		otherC := other.celsius(register, c.scale.raw(register, tempC+0.001))
+		if roomLike(tempC) || !roomLike(otherC) {
+			continue
+		}
+		var mistakes, mends []string
+		if other.units != c.scale.units {
+			mistakes, mends = []string{"units (it sends °" + other.units + ")"}, []string{`"units: ` + other.units + `"`}
+		}
+		if other.decimals != c.scale.decimals {
+			mistakes, mends = append(mistakes, "scale"), append(mends, fmt.Sprintf(`"decimals: %d"`, other.decimals))
+		}
+		return fmt.Errorf("wrong %s, it seems: the chamber reads %g °C, but %.1f °C with %s; write that in the bench or, if the reading is true, bring the chamber to room temperature first",
+			strings.Join(mistakes, " and "), tempC, otherC, strings.Join(mends, " and "))
 	}
 	return nil
 }
 
-func (c *Chamber) doubts(tempC float64) (warnings []string) {
-	told := c.profile.UnitsRegister != nil
-	switch asFahrenheit := (tempC - 32) / 1.8; {
-	case told && c.scale.units == "F":
+func (c *Chamber) doubts(reading Reading) (warnings []string) {
+	if c.profile.UnitsRegister != nil && c.scale.units == "F" {
 		warnings = append(warnings, "the controller speaks °F; readings and set points are converted")
-	case !told && c.scale.units == "C" && roomLike(asFahrenheit):
-		warnings = append(warnings, fmt.Sprintf(`the controller may be sending °F: it reads %g, which as °F is %.1f °C; if the chamber is at room temperature, write "units: F"`, tempC, asFahrenheit))
+	}
+	if c.otherScales() != nil && !roomLike(reading.TempC) {
+		warnings = append(warnings, fmt.Sprintf("%g °C is not room temperature, so the bench's units and decimals are unconfirmed; compare it with a thermometer", reading.TempC))
 	}
 	if !c.profile.Temperature.IsFloat() && c.scale.decimals == 0 {
 		warnings = append(warnings, "the controller reads in whole degrees, so a steady chamber can look frozen; set one decimal at the panel, or lengthen frozen_after")
+	}
+	if reading.SetpointC > c.limitC {
+		warnings = append(warnings, fmt.Sprintf("the set point of %g °C is above the design limit, so %g °C is written in its place", reading.SetpointC, c.limitC))
+	}
+	if c.device.Echoes() {
+		warnings = append(warnings, "echoing adapter: it repeats each request, as two-wire RS-485 adapters do; the echo is discarded")
 	}
 	return warnings
 }
@@ -144,13 +162,13 @@ func (c *Chamber) checkRange(ctx context.Context, setpointC float64) error {
 	return nil
 }
 
-func (c *Chamber) tryWrite(ctx context.Context, setpointC float64) error {
-	setpointC = min(setpointC, c.limitC)
-	_, err := c.Set(ctx, setpointC-1)
-	// Half a thousandth undoes the rounding of a reading in °F.
-	_, restoreErr := c.Set(context.WithoutCancel(ctx), min(setpointC+0.0005, c.limitC))
+func (c *Chamber) tryWrite(ctx context.Context) error {
+	raw, err := c.read(ctx, "set point", c.profile.Setpoint)
 	if err != nil {
 		return err
 	}
-	return restoreErr
+	setpointC := min(c.scale.exactCelsius(c.profile.Setpoint, raw), c.limitC)
+	_, err = c.Set(ctx, setpointC-1)
+	_, restoreErr := c.Set(context.WithoutCancel(ctx), setpointC)
+	return cmp.Or(err, restoreErr)
 }

@@ -4,7 +4,6 @@ package chamber
 
 import (
 	"embed"
-	"fmt"
 	"io/fs"
 	"path"
 	"slices"
@@ -151,101 +150,4 @@ func parseProfile(name string, data []byte) (Profile, error) {
 		return Profile{}, file.Locate("", err)
 	}
 	return profile, nil
-}
-
-func (p Profile) check() error {
-	if err := p.Format.check(); err != nil {
-		return err
-	}
-	registers := []struct {
-		key string
-		*Register
-	}{{"temperature", &p.Temperature}, {"setpoint", &p.Setpoint}, {"setpoint_min", p.SetpointMin}, {"setpoint_max", p.SetpointMax}, {"decimals_register", p.DecimalsRegister}}
-	for _, r := range registers {
-		if r.Register == nil {
-			continue
-		}
-		// The bench may give the word order, so its absence is no mistake here.
-		if err := (Format{WordOrder: modbus.HighFirst}).order(*r.Register).Check(); err != nil {
-			return input.Under(r.key, err)
-		}
-	}
-	switch {
-	case p.Setpoint.Input:
-		return input.Keyf("setpoint.input", "an input register cannot be written; give the holding register")
-	case p.WriteFunction != 0 && p.WriteFunction != modbus.WriteSingle && p.WriteFunction != modbus.WriteMultiple:
-		return input.Keyf("write_function", "must be 6 or 16")
-	case p.UnitsRegister != nil && p.Units != "":
-		return input.Keyf("units", "units_register gives the units; keep one of the two")
-	case p.DecimalsRegister != nil && p.Decimals != nil:
-		return input.Keyf("decimals", "decimals_register gives the decimals; keep one of the two")
-	}
-	if p.UnitsRegister != nil {
-		for units := range p.UnitsRegister.Codes {
-			if (Format{Units: units}).check() != nil || units == "" {
-				return input.Keyf("units_register.codes."+units, "must be C, F or K")
-			}
-		}
-	}
-	for i, condition := range p.Conditions {
-		if err := condition.check(); err != nil {
-			return input.Under(fmt.Sprintf("conditions[%d]", i), err)
-		}
-	}
-	return p.checkActions(p.Start, p.Stop)
-}
-
-func (f Format) check() error {
-	switch {
-	case !slices.Contains([]string{"", "C", "F", "K"}, f.Units):
-		return input.Keyf("units", "must be C, F or K")
-	case f.Decimals != nil && (*f.Decimals < 0 || *f.Decimals > maxDecimals):
-		return input.Keyf("decimals", "must be 0 to %d", maxDecimals)
-	}
-	return Register{WordOrder: f.WordOrder}.Check()
-}
-
-// order gives a register the format's word order, unless it has its own.
-func (f Format) order(register Register) Register {
-	if register.WordOrder == "" {
-		register.WordOrder = f.WordOrder
-	}
-	return register
-}
-
-func (c Condition) check() error {
-	switch {
-	case (len(c.Is) == 0) == (len(c.IsNot) == 0):
-		return input.Keyf("is", "give either is or is_not")
-	case c.Bit != nil && *c.Bit > 15:
-		return input.Keyf("bit", "must be 0 to 15")
-	case c.Means != MeansSensorFault && c.Means != MeansStale && c.Means != MeansNotInCharge:
-		return input.Keyf("means", "must be %s, %s or %s", MeansSensorFault, MeansStale, MeansNotInCharge)
-	}
-	return nil
-}
-
-func (p Profile) checkActions(start, stop []Action) error {
-	for i, action := range slices.Concat(start, stop) {
-		key := fmt.Sprintf("start[%d]", i)
-		if i >= len(start) {
-			key = fmt.Sprintf("stop[%d]", i-len(start))
-		}
-		switch {
-		case (action.Address == nil) == (action.Event == 0):
-			return input.Keyf(key, "give either address or event (from 1)")
-		case action.Event != 0 && p.Events == nil:
-			return input.Keyf(key+".event", "profile %s lists no event outputs; give the register's address", p.Name)
-		case action.Event != 0 && p.Events.Count != 0 && action.Event > p.Events.Count:
-			return input.Keyf(key+".event", "profile %s has events 1 to %d", p.Name, p.Events.Count)
-		case action.Bit != nil && (*action.Bit > 15 || action.WriteOnly || action.Event != 0):
-			return input.Keyf(key+".bit", "must be 0 to 15, in a register that can be read")
-		case (action.Event != 0 || action.Bit != nil) && action.Value > 1:
-			return input.Keyf(key+".value", "must be 1 for on or 0 for off")
-		case action.Address != nil && *action.Address-p.Setpoint.Address < p.Setpoint.Words():
-			// The design limit guards the set point, and an action would go round it.
-			return input.Keyf(key+".address", "%d is the set point's register in profile %s; check the controller's model", *action.Address, p.Name)
-		}
-	}
-	return nil
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/stressbench/stressbench/internal/modbus"
 )
 
 const maxDecimals = 3
@@ -26,16 +28,38 @@ func (s scale) perDegree(register Register) float64 {
 	return math.Pow10(s.decimals)
 }
 
+// celsius rounds to a thousandth of a kelvin, which is finer than any sensor and hides the noise of float32.
 func (s scale) celsius(register Register, raw float64) float64 {
+	return math.Round(s.exactCelsius(register, raw)*1000) / 1000
+}
+
+func (s scale) exactCelsius(register Register, raw float64) float64 {
 	degrees := raw / s.perDegree(register)
 	switch s.units {
 	case "F":
-		degrees = (degrees - 32) / 1.8
+		return (degrees - 32) / 1.8
 	case "K":
-		degrees -= 273.15
+		return degrees - 273.15
 	}
-	// A thousandth of a kelvin is finer than any sensor, and hides the noise of float32.
-	return math.Round(degrees*1000) / 1000
+	return degrees
+}
+
+// wordOrderFault uses the fact that a 32-bit number with its words swapped is almost always tiny or huge.
+func (s scale) wordOrderFault(register Register, raw float64) error {
+	words, _ := register.Encode(raw) // it has just been decoded
+	if len(words) != 2 {
+		return nil
+	}
+	likely := func(raw float64) bool { return math.Abs(raw) > 0.001 && plausible(s.celsius(register, raw)) }
+	swapped := register.Decode([]uint16{words[1], words[0]})
+	if likely(raw) || !likely(swapped) {
+		return nil
+	}
+	other := modbus.HighFirst
+	if register.WordOrder == other {
+		other = modbus.LowFirst
+	}
+	return fmt.Errorf(`wrong word order: register %d reads %.4g, but %.4g with its words swapped; write "word_order: %s"`, register.Address, raw, swapped, other)
 }
 
 // raw rounds down, so that what is written is never above what was asked.
@@ -81,7 +105,7 @@ func (c *Chamber) readScale(ctx context.Context) (scale, error) {
 		if err != nil {
 			return current, err
 		}
-		if !(decimals >= 0 && decimals <= maxDecimals) {
+		if !(decimals >= 0 && decimals <= maxDecimals) || decimals != math.Trunc(decimals) {
 			return current, fmt.Errorf("the decimals register %d holds %g; check the profile, and whether addresses are off by one", register.Address, decimals)
 		}
 		current.decimals = int(decimals)

@@ -43,11 +43,14 @@ func (s Settings) apply(p Profile) (Profile, modbus.Config, error) {
 	if endpoint.RTU && s.Spacing == 0 {
 		device.Spacing = max(p.Spacing, p.RTUSpacing)
 	}
+	if err := p.check(); err != nil {
+		return p, device, err
+	}
+	if err := cmp.Or(s.check(), p.checkActions(s.Start, s.Stop), s.checkLink(device)); err != nil {
+		return p, device, err
+	}
 	if endpoint.RTU && p.UnitsRegister != nil && p.UnitsRegister.RTUAddress != nil {
 		p.UnitsRegister = &UnitsRegister{Address: *p.UnitsRegister.RTUAddress, Codes: p.UnitsRegister.Codes}
-	}
-	if err := cmp.Or(p.check(), s.Format.check(), p.checkActions(s.Start, s.Stop), s.checkLink(device)); err != nil {
-		return p, device, err
 	}
 	p.Format = Format{Units: cmp.Or(s.Units, p.Units), Decimals: cmp.Or(s.Decimals, p.Decimals), WordOrder: cmp.Or(s.WordOrder, p.WordOrder)}
 	if s.Start != nil {
@@ -60,27 +63,25 @@ func (s Settings) apply(p Profile) (Profile, modbus.Config, error) {
 }
 
 func (s Settings) checkLink(device modbus.Config) error {
-	switch {
-	case device.RTU && (s.UnitID == 0 || s.UnitID > 247):
+	if device.RTU && (s.UnitID == 0 || s.UnitID > 247) {
 		return input.Keyf("unit_id", "must be 1 to 247 on an RTU line; see the controller's panel")
-	case device.Timeout > time.Minute:
-		return input.Keyf("timeout", "must be at most 1m")
-	case link.IsTCP(device.Port):
-		return nil
 	}
-	return device.Serial.Check()
+	if err := cmp.Or(checkWait("timeout", s.Timeout), checkWait("spacing", s.Spacing)); err != nil || link.IsTCP(device.Port) {
+		return err
+	}
+	return checkSerial(device.Serial)
 }
 
 func (p Profile) checkComplete() error {
 	switch {
 	case p.UnitsRegister != nil && p.Units != "":
-		return input.Keyf("units", "a %s tells its own units; remove this key", p.Name)
+		return input.Keyf("units", "profile %s tells its own units; remove this key", p.Name)
 	case p.DecimalsRegister != nil && p.Decimals != nil:
-		return input.Keyf("decimals", "a %s tells its own decimals; remove this key", p.Name)
+		return input.Keyf("decimals", "profile %s tells its own decimals; remove this key", p.Name)
 	case p.UnitsRegister == nil && p.Units == "":
-		return input.Keyf("units", `a %s does not tell its units; add "units: C" or "units: F", as it sends them`, p.Name)
-	case p.DecimalsRegister == nil && p.Decimals == nil && !(p.Temperature.IsFloat() && p.Setpoint.IsFloat()):
-		return input.Keyf("decimals", `a %s does not tell its decimals; add "decimals: 1" if its panel shows 25.0, or 0 if 25`, p.Name)
+		return input.Keyf("units", `profile %s does not tell its units; add "units: C" or "units: F", as the controller sends them`, p.Name)
+	case p.DecimalsRegister == nil && p.Decimals == nil && (!p.Temperature.IsFloat() || !p.Setpoint.IsFloat()):
+		return input.Keyf("decimals", `profile %s does not tell its decimals; add "decimals: 1" if the panel shows 25.0, or 0 if 25`, p.Name)
 	}
 	for _, register := range []*Register{&p.Temperature, &p.Setpoint, p.SetpointMin, p.SetpointMax, p.DecimalsRegister} {
 		if register == nil {

@@ -1,6 +1,7 @@
 package chamber
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,47 +20,65 @@ func (c *Chamber) Set(ctx context.Context, setpointC float64) (heldC float64, er
 	if !(setpointC <= c.limitC) {
 		return 0, fmt.Errorf("a set point of %g °C is above the design limit of %g °C", setpointC, c.limitC)
 	}
-	// The scale is read afresh: tenths written to a controller just set to whole degrees would cook the units.
+	if !plausible(setpointC) {
+		return 0, fmt.Errorf("no chamber can be set to %g °C", setpointC)
+	}
 	register := c.profile.order(c.profile.Setpoint)
 	for range 3 {
+		held, err := c.read(ctx, "set point", register)
+		if err != nil {
+			return 0, err
+		}
+		// The scale is read at the last moment: tenths written to a controller just set to whole degrees would cook the units.
 		before, err := c.readScale(ctx)
-		if err != nil {
+		if err := cmp.Or(err, before.wordOrderFault(register, held)); err != nil {
 			return 0, err
 		}
-		held, err := c.put(ctx, "set point", register, func(float64) float64 { return before.raw(register, setpointC) })
-		if err != nil {
+		if want := before.raw(register, setpointC); !agrees(register, held, want) || held > before.raw(register, c.limitC) {
+			held, err = c.put(ctx, "set point", register, want)
+		}
+		if err != nil && !errors.Is(err, ErrWriteIgnored) {
 			return 0, err
 		}
-		after, err := c.readScale(ctx)
-		if err != nil {
+		after, scaleErr := c.readScale(ctx)
+		if scaleErr == nil && after != before {
+			continue
+		}
+		if err := cmp.Or(err, scaleErr, c.checkFresh(ctx)); err != nil {
 			return 0, err
 		}
-		if after == before {
-			return after.celsius(register, held), nil
-		}
+		return after.celsius(register, held), nil
 	}
-	return 0, errors.New("the controller's units or decimals keep changing")
+	return 0, errUnsteadyScale
 }
 
-// put changes a register to want(its value), unless it holds that, and reads it back.
-func (c *Chamber) put(ctx context.Context, what string, register Register, want func(held float64) float64) (float64, error) {
-	held, err := c.read(ctx, what, register)
-	if err != nil {
-		return 0, err
+// checkFresh keeps a stale value from passing for a read-back.
+func (c *Chamber) checkFresh(ctx context.Context) error {
+	for _, condition := range c.profile.Conditions {
+		if condition.Means != MeansStale {
+			continue
+		}
+		if _, err := c.test(ctx, condition); err != nil {
+			return err
+		}
 	}
-	value := want(held)
-	// A controller may round a float to the digits that it shows.
-	holds := func() bool { return held == value || register.IsFloat() && math.Abs(held-value) <= 0.051 }
-	if holds() {
-		return held, nil
-	}
+	return nil
+}
+
+// agrees allows for a controller that rounds a float to the tenths that it shows.
+func agrees(register Register, held, want float64) bool {
+	return held == want || register.IsFloat() && math.Abs(held-want) <= 0.051
+}
+
+// put writes a register, and returns what it then holds.
+func (c *Chamber) put(ctx context.Context, what string, register Register, value float64) (float64, error) {
 	// A garbled reply can hide a write that took, so the read-back decides.
 	writeErr := c.device.Write(ctx, register, value, c.profile.WriteFunction)
-	if held, err = c.read(ctx, what, register); err != nil {
-		return 0, err
-	}
+	held, err := c.read(ctx, what, register)
 	switch {
-	case holds():
+	case err != nil:
+		return 0, err
+	case agrees(register, held, value):
 		return held, nil
 	case errors.As(writeErr, new(modbus.Exception)):
 		return 0, fmt.Errorf("%w: writing the %s to register %d, %w; enable writing over Modbus at the panel, and check the set-point limits", ErrWriteIgnored, what, register.Address, writeErr)
@@ -77,23 +96,30 @@ func (c *Chamber) Stop(ctx context.Context) error { return c.act(ctx, "stop", c.
 
 func (c *Chamber) act(ctx context.Context, name string, actions []Action) error {
 	for _, action := range actions {
-		address, value := c.profile.target(action)
-		var err error
-		if action.WriteOnly {
-			err = c.device.Write(ctx, word(address), float64(value), c.profile.WriteFunction)
-		} else {
-			_, err = c.put(ctx, name+" action", word(address), func(held float64) float64 {
-				if action.Bit == nil {
-					return float64(value)
-				}
-				return float64(uint16(held)&^(1<<*action.Bit) | value<<*action.Bit)
-			})
-		}
-		if err != nil {
+		if err := c.carryOut(ctx, name+" action", action); err != nil {
 			return fmt.Errorf("cannot %s the chamber: %w", name, err)
 		}
 	}
 	return nil
+}
+
+func (c *Chamber) carryOut(ctx context.Context, what string, action Action) error {
+	address, value := c.profile.target(action)
+	if action.WriteOnly {
+		// With no read-back, an adapter's echo would pass for the reply, unless a read has shown it up.
+		if _, err := c.read(ctx, "temperature", c.profile.Temperature); err != nil {
+			return err
+		}
+		return c.device.Write(ctx, word(address), float64(value), c.profile.WriteFunction)
+	}
+	held, err := c.read(ctx, what, word(address))
+	if action.Bit != nil {
+		value = uint16(held)&^(1<<*action.Bit) | value<<*action.Bit
+	}
+	if err == nil && held != float64(value) {
+		_, err = c.put(ctx, what, word(address), float64(value))
+	}
+	return err
 }
 
 func (p Profile) target(action Action) (address, value uint16) {

@@ -50,9 +50,12 @@ type Chamber struct {
 	faults   map[Fault]bool
 	frozenC  float64
 	switches map[uint16]uint16 // the registers that start and stop actions write
+
+	lateOnLine []byte // an RTU reply that is being held back
 }
 
 // New returns a chamber at its ambient temperature, switched off if it has start actions.
+// Any actions in config must be valid for its profile, as chamber.Settings.Check tells.
 func New(config Config) *Chamber {
 	if config.Elapsed == nil {
 		began := time.Now()

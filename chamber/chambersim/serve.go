@@ -3,6 +3,7 @@ package chambersim
 import (
 	"bufio"
 	"io"
+	"slices"
 
 	"github.com/stressbench/stressbench/internal/modbus"
 )
@@ -15,39 +16,40 @@ func ServeRTU(conn io.ReadWriter, chambers ...*Chamber) { serve(conn, true, cham
 
 func serve(conn io.ReadWriter, rtu bool, chambers []*Chamber) {
 	from := bufio.NewReader(conn)
-	var held []byte
+	held := make([][]byte, len(chambers))
 	for {
 		request, err := modbus.ReadRequest(from, rtu)
 		if err != nil {
 			return
 		}
-		var sent []byte
-		for _, c := range chambers {
-			echo, reply, late := c.answer(request, rtu)
-			sent = append(sent, echo...)
-			if reply == nil {
-				continue
-			}
-			if sent, held = append(sent, held...), nil; late {
-				held = reply
-			} else {
-				sent = append(sent, reply...)
+		var echo, replies []byte
+		for i, c := range chambers {
+			echoed, reply := c.answer(request, rtu, &held[i])
+			if replies = append(replies, reply...); echoed {
+				echo = request.Frame
 			}
 		}
-		if _, err := conn.Write(sent); err != nil {
-			return
+		if sent := slices.Concat(echo, replies); len(sent) > 0 {
+			if _, err := conn.Write(sent); err != nil {
+				return
+			}
 		}
 	}
 }
 
-func (c *Chamber) answer(request modbus.Incoming, rtu bool) (echo, reply []byte, late bool) {
+// answer keeps a late reply in held, which is the connection's.
+func (c *Chamber) answer(request modbus.Incoming, rtu bool, held *[]byte) (echoed bool, reply []byte) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.faults[Echo] && rtu {
-		echo = request.Frame
+	echoed = c.faults[Echo] && rtu
+	// A serial line knows nothing of connections: a gateway hands its late reply to whoever is there.
+	if rtu {
+		held = &c.lateOnLine
 	}
+	late := *held
+	*held = nil
 	if request.Unit != c.config.Settings.UnitID || c.faults[Silent] {
-		return echo, nil, false
+		return echoed, late
 	}
 	c.advance()
 	shifted := request.Request
@@ -69,7 +71,9 @@ func (c *Chamber) answer(request modbus.Incoming, rtu bool) (echo, reply []byte,
 			reply[i] ^= byte(1 + c.random.IntN(255))
 		}
 	}
-	late = c.faults[LateReply]
-	delete(c.faults, LateReply)
-	return echo, reply, late
+	if c.faults[LateReply] {
+		delete(c.faults, LateReply)
+		*held, reply = reply, nil
+	}
+	return echoed, append(late, reply...)
 }

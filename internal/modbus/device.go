@@ -2,9 +2,12 @@ package modbus
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"maps"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/stressbench/stressbench/internal/link"
@@ -62,7 +65,16 @@ type line struct {
 var lines = struct {
 	sync.Mutex
 	open map[Endpoint]*line
-}{open: map[Endpoint]*line{}}
+	owed map[Endpoint]debts // a late reply outlasts the closing of its line
+}{open: map[Endpoint]*line{}, owed: map[Endpoint]debts{}}
+
+// key is the same for COM3 and com3.
+func (e Endpoint) key() Endpoint {
+	if !link.IsDevicePath(e.Port) {
+		e.Port = strings.TrimPrefix(strings.ToLower(e.Port), `\\.\`)
+	}
+	return e
+}
 
 // Config says where a device is and how fast it may be asked.
 type Config struct {
@@ -75,9 +87,9 @@ type Config struct {
 
 // Device is one unit on a line. It connects when first used, and again after a fault.
 type Device struct {
-	config  Config
-	line    *line
-	closing sync.Once
+	config Config
+	line   *line
+	closed atomic.Bool
 }
 
 // NewDevice joins the line at config's endpoint. The caller must Close it.
@@ -85,14 +97,17 @@ func NewDevice(config Config) (*Device, error) {
 	lines.Lock()
 	defer lines.Unlock()
 	framing := config.Serial.Or(link.Serial{})
-	shared := lines.open[config.Endpoint]
+	shared := lines.open[config.key()]
 	if shared == nil {
 		shared = &line{turn: make(chan struct{}, 1), framing: framing}
 		shared.transport = &tcp{address: strings.TrimPrefix(config.Port, "tcp://")}
 		if config.RTU {
-			shared.transport = &rtu{port: config.Port, framing: framing, owed: map[uint8]owedReply{}}
+			owed := debts{}
+			maps.Copy(owed, lines.owed[config.key()])
+			delete(lines.owed, config.key())
+			shared.transport = &rtu{port: config.Port, framing: framing, owed: owed}
 		}
-		lines.open[config.Endpoint] = shared
+		lines.open[config.key()] = shared
 	}
 	if !link.IsTCP(config.Port) && shared.framing != framing {
 		return nil, fmt.Errorf("%s is shared by devices with different serial settings; give them all the same", config.Port)
@@ -103,14 +118,19 @@ func NewDevice(config Config) (*Device, error) {
 
 // Close leaves the line, and closes it after its last device.
 func (d *Device) Close() {
-	d.closing.Do(func() {
-		lines.Lock()
-		defer lines.Unlock()
-		if d.line.devices--; d.line.devices == 0 {
-			delete(lines.open, d.config.Endpoint)
-			d.line.transport.close()
-		}
-	})
+	if d.closed.Swap(true) {
+		return
+	}
+	lines.Lock()
+	defer lines.Unlock()
+	if d.line.devices--; d.line.devices > 0 {
+		return
+	}
+	delete(lines.open, d.config.key())
+	d.line.transport.close()
+	if framed, isRTU := d.line.transport.(*rtu); isRTU && len(framed.owed) > 0 {
+		lines.owed[d.config.key()] = framed.owed
+	}
 }
 
 // Echoes reports whether the line's adapter has been heard to repeat requests.
@@ -122,6 +142,9 @@ func (d *Device) Echoes() bool {
 }
 
 func (d *Device) exchange(ctx context.Context, request Request) ([]uint16, error) {
+	if d.closed.Load() {
+		return nil, errors.New("the link has been closed")
+	}
 	select {
 	case d.line.turn <- struct{}{}:
 		defer func() { <-d.line.turn }()
@@ -132,18 +155,13 @@ func (d *Device) exchange(ctx context.Context, request Request) ([]uint16, error
 	return d.line.transport.exchange(ctx, request, pacing{d.config.Timeout, d.config.Spacing})
 }
 
-// ReadWords returns the words of a register as they are on the wire.
-func (d *Device) ReadWords(ctx context.Context, register Register) ([]uint16, error) {
+// Read returns a register's value.
+func (d *Device) Read(ctx context.Context, register Register) (float64, error) {
 	request := Request{Function: ReadHolding, Address: register.Address, Count: register.Words()}
 	if register.Input {
 		request.Function = ReadInput
 	}
-	return d.exchange(ctx, request)
-}
-
-// Read returns a register's value.
-func (d *Device) Read(ctx context.Context, register Register) (float64, error) {
-	words, err := d.ReadWords(ctx, register)
+	words, err := d.exchange(ctx, request)
 	if err != nil {
 		return 0, err
 	}

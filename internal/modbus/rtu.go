@@ -13,9 +13,6 @@ import (
 // ErrGarbled means that bytes came back, but no valid reply was among them.
 var ErrGarbled = errors.New("the reply is garbled; check the baud rate, the parity and the wiring")
 
-// lostAfter is how many timeouts of total silence prove that a reply will never come.
-const lostAfter = 10
-
 // rtu frames requests itself. The library's RTU client, after one late reply,
 // answers every later read with the previous read's value, and it takes an
 // adapter's echo of a write for its success.
@@ -25,89 +22,52 @@ type rtu struct {
 	conn    *link.Conn
 	echoes  bool
 	heardAt time.Time
-	owed    map[uint8]owedReply // by unit
+	owed    debts
 	fences  uint16
 }
 
-// owedReply is a request that timed out, and whose reply may yet come.
-type owedReply struct {
-	request Request
-	sentAt  time.Time
-}
-
 func (t *rtu) exchange(ctx context.Context, request Request, pace pacing) ([]uint16, error) {
-	if err := t.settleDebt(ctx, request.Unit, pace); err != nil {
+	if err := t.settleDebt(ctx, request, pace); err != nil {
 		return nil, err
 	}
 	words, sent, err := t.attempt(ctx, request, pace)
 	if sent && !answered(err) {
-		t.owed[request.Unit] = owedReply{request, time.Now()}
+		t.owed[request.Unit] = debt{request, time.Now()}
 	}
 	return words, err
 }
 
 func answered(err error) bool { return err == nil || errors.As(err, new(Exception)) }
 
-// settleDebt makes sure that no late reply is on its way. An RTU reply does not
-// name its register, but a device answers in order: once it has answered a fence,
-// a read of a length that no other request has, all earlier replies are past.
-func (t *rtu) settleDebt(ctx context.Context, unit uint8, pace pacing) error {
-	debt, owing := t.owed[unit]
-	if !owing {
-		return nil
+// prepare leaves the line open, rested, and clear of whatever came unasked.
+func (t *rtu) prepare(ctx context.Context, pace pacing) (err error) {
+	if err := pace.waitAfter(ctx, t.heardAt, t.frameGap()); err != nil {
+		return err
 	}
-	// Some devices ignore a read of registers that they lack, so silence ends a debt too.
-	if min(time.Since(debt.sentAt), time.Since(t.heardAt)) < lostAfter*pace.timeout {
-		t.fences++
-		fence := Request{Unit: unit, Function: ReadHolding, Address: debt.request.Address, Count: 3 + t.fences%8}
-		if debt.request.IsRead() {
-			fence.Function = debt.request.Function
-		}
-		_, _, err := t.attempt(ctx, fence, pace)
-		if !answered(err) {
+	reused := t.conn != nil
+	if !reused {
+		if t.conn, err = link.Open(ctx, t.port, t.framing); err != nil {
 			return err
 		}
-		// An exception has no length to tell it by, so it may be an older request's.
-		if err != nil {
-			if err := t.awaitQuiet(ctx, pace.timeout); err != nil {
-				return err
-			}
-		}
 	}
-	delete(t.owed, unit)
-	return nil
-}
-
-func (t *rtu) awaitQuiet(ctx context.Context, quiet time.Duration) error {
-	_, err := t.conn.Receive(ctx, time.Now().Add(quiet))
-	switch {
-	case err == nil:
-		t.heardAt = time.Now()
-		return link.ErrTimeout
-	case errors.Is(err, link.ErrTimeout):
+	stale, err := t.conn.Pending()
+	if t.overhear(stale); err == nil {
 		return nil
+	}
+	t.close()
+	// Gateways drop idle connections, which is no fault of the device.
+	if reused && link.IsTCP(t.port) {
+		return t.prepare(ctx, pace)
 	}
 	return err
 }
 
 func (t *rtu) attempt(ctx context.Context, request Request, pace pacing) (words []uint16, sent bool, err error) {
-	if t.conn == nil {
-		if t.conn, err = link.Open(ctx, t.port, t.framing); err != nil {
-			return nil, false, err
-		}
-	}
-	if err := pace.waitAfter(ctx, t.heardAt, t.frameGap()); err != nil {
+	if err := t.prepare(ctx, pace); err != nil {
 		return nil, false, err
 	}
-	stale, err := t.conn.Pending()
-	if len(stale) > 0 {
-		t.heardAt = time.Now()
-	}
 	frame := rtuFrame(request.Unit, request.pdu())
-	if err == nil {
-		sent, err = true, t.conn.Send(frame)
-	}
-	if err == nil {
+	if err = t.conn.Send(frame); err == nil {
 		words, err = t.receive(ctx, request, frame, time.Now().Add(pace.timeout))
 	}
 	// A silent TCP connection may be half open; a silent serial port is only silent.
@@ -115,7 +75,7 @@ func (t *rtu) attempt(ctx context.Context, request Request, pace pacing) (words 
 	if !answered(err) && !silent && !errors.Is(err, ErrGarbled) {
 		t.close()
 	}
-	return words, sent, err
+	return words, true, err
 }
 
 // frameGap is the three and a half characters of silence that end a frame.
@@ -132,28 +92,31 @@ func (t *rtu) receive(ctx context.Context, request Request, frame []byte, deadli
 	echoPossible, echoed := t.echoes || request.Function != WriteSingle, false
 	for {
 		chunk, err := t.conn.Receive(ctx, deadline)
-		if errors.Is(err, link.ErrTimeout) && len(heard) > 0 {
-			return nil, ErrGarbled
-		}
-		if err != nil {
+		timedOut := errors.Is(err, link.ErrTimeout)
+		if err != nil && (!timedOut || len(heard) == 0) {
 			return nil, err
 		}
 		heard = append(heard[max(0, len(heard)-512):], chunk...)
 		if at := bytes.Index(heard, frame); echoPossible && !echoed && at >= 0 {
+			t.overhear(heard[:at])
 			heard, echoed, t.echoes = slices.Clone(heard[at+len(frame):]), true, true
 		}
-		if len(heard) > 0 && !bytes.HasPrefix(frame, heard) {
-			t.heardAt = time.Now()
-		}
-		if words, found, err := findReply(heard, request); found {
+		// The first bytes of some requests are a valid reply to them, so the rest of an echo is waited for.
+		mayBeEcho := echoPossible && !echoed && bytes.HasPrefix(frame, heard) && (t.echoes || !timedOut)
+		if words, at, err := findReply(heard, request); at >= 0 && !mayBeEcho {
+			t.overhear(heard[:at])
 			t.heardAt, t.echoes = time.Now(), echoed
 			return words, err
+		}
+		if timedOut {
+			t.overhear(heard)
+			return nil, ErrGarbled
 		}
 	}
 }
 
-// findReply looks for the reply to request among noise and other units' frames.
-func findReply(heard []byte, request Request) (words []uint16, found bool, err error) {
+// findReply looks for the reply to request among noise and other units' frames. at is −1 if it is not there.
+func findReply(heard []byte, request Request) (words []uint16, at int, err error) {
 	start, length := request.replyStart()
 	for at, unit := range heard {
 		if unit != request.Unit {
@@ -161,13 +124,13 @@ func findReply(heard []byte, request Request) (words []uint16, found bool, err e
 		}
 		frame := heard[at:]
 		if len(frame) >= length+3 && bytes.HasPrefix(frame[1:], start) && intact(frame[:length+3]) {
-			return wordsOf(frame[1+len(start) : 1+length]), true, nil
+			return wordsOf(frame[1+len(start) : 1+length]), at, nil
 		}
 		if len(frame) >= 5 && frame[1] == request.Function|exceptionFlag && intact(frame[:5]) {
-			return nil, true, Exception(frame[2])
+			return nil, at, Exception(frame[2])
 		}
 	}
-	return nil, false, nil
+	return nil, -1, nil
 }
 
 func (t *rtu) close() {

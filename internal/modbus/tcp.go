@@ -26,6 +26,8 @@ var libraryExceptions = map[error]Exception{
 	library.ErrIllegalDataAddress:      IllegalAddress,
 	library.ErrIllegalDataValue:        IllegalValue,
 	library.ErrServerDeviceFailure:     DeviceFailure,
+	library.ErrAcknowledge:             DeviceBusy, // taken, but not yet done
+	library.ErrMemoryParityError:       DeviceFailure,
 	library.ErrServerDeviceBusy:        DeviceBusy,
 	library.ErrGWPathUnavailable:       GatewayNoPath,
 	library.ErrGWTargetFailedToRespond: GatewayNoAnswer,
@@ -70,7 +72,7 @@ func (t *tcp) attempt(request Request) ([]uint16, error) {
 	case errors.As(err, new(library.Error)):
 		return nil, ErrGarbled
 	}
-	return nil, fmt.Errorf("the link to %s was lost", t.address)
+	return nil, fmt.Errorf("the link to %s was lost; if that lasts, another program may hold the device's few connections", t.address)
 }
 
 func (t *tcp) open() error {
