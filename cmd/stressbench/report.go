@@ -66,6 +66,7 @@ func (f documentFlags) save(cmd *cobra.Command, compose func(report.Options) (*d
 	if err != nil {
 		return err
 	}
+	printWarnings(cmd, composed.Warnings)
 	return saveWhole(*f.out, func(out io.Writer) error {
 		warning, err := composed.Write(out, format, *f.font)
 		if warning != "" {

@@ -52,7 +52,7 @@ func (r *testReport) addExtremes(indices []int) {
 	table := tableOf(text("Serial number", 1))
 	for _, i := range indices {
 		m := measurements[i]
-		table.Columns = append(table.Columns, number(fmt.Sprintf("%s: %s\n%s", m.Check, m.Name, m.Limit), 1))
+		table.Columns = append(table.Columns, text(fmt.Sprintf("%s: %s\n%s", m.Check, m.Name, m.Limit), extremesPerTable/float64(len(indices))))
 	}
 	for u, unit := range r.Ledger.Units {
 		row := []string{unit.Serial}

@@ -15,8 +15,8 @@ import (
 
 const (
 	chartPoints = 600
-	// quickWork is the most verifyWork that is done unasked. It takes about a second.
-	quickWork = 12_000_000
+	// quickWork is the most verifyWork that is done unasked. It keeps a report within two seconds.
+	quickWork = 10_500_000
 )
 
 // Options are what a document does not take from a record or a procedure. All are optional.
@@ -108,6 +108,7 @@ func (r *testReport) addRecord() {
 	if !r.verified {
 		verified = "No. The record is long, so only its plan and its latest records were checked, and the figures, charts and lists " +
 			`come from stored summaries. To check it all, make the report with "--verify".`
+		r.Warnings = append(r.Warnings, "the record is too long to verify unasked, and the report says so; add --verify for one that will be signed")
 	}
 	r.Add(document.Heading("The record"), document.Facts(
 		"Run", r.Ledger.Plan.ID,

@@ -147,6 +147,9 @@ func TestALongRecordIsVerifiedOnlyIfAsked(t *testing.T) {
 		t.Fatal(err)
 	}
 	says(t, d, "WITHOUT re-verifying", "re-verified No.")
+	if len(d.Warnings) != 1 {
+		t.Errorf("the warnings are %q", d.Warnings)
+	}
 	damage(t, run)
 	if _, err := ofRun(run.Run, Options{Verify: true}, 0); !errors.As(err, new(*store.DamageError)) {
 		t.Errorf("got %v", err)

@@ -19,6 +19,7 @@ type Document struct {
 	Marks           []string // warn on every page, such as SIMULATED
 	Made            time.Time
 	Blocks          []Block
+	Warnings        []string // for whoever asked for it; not rendered
 }
 
 // Block is a Heading, Subheading, Paragraph, Note, Banner, Table or Figure.
