@@ -23,7 +23,7 @@ func (r *testReport) addCharts() {
 		r.addChart(r.Path(), "Each failure stands at the run's exposure when that unit last passed. The last mark is where the run has come to.")
 	}
 	temperature := r.Temperature()
-	r.addChart(temperature, "The line takes in the lowest and highest reading of each stretch of time. It breaks wherever the chamber was not read.")
+	r.addChart(temperature, "The line takes in the lowest and highest reading of each stretch of time. It breaks wherever the chamber was not read, and a gap long enough to draw is shaded.")
 	stress := procedure.Stress
 	temperature.Title, temperature.Rules = "Chamber temperature, near the set point", nil
 	temperature.Y.Min, temperature.Y.Max = new(stress.SetpointC-2*stress.ToleranceK), new(stress.SetpointC+2*stress.ToleranceK)

@@ -109,16 +109,12 @@ func (r Run) overTime(title, label string) chart.Chart {
 	return c
 }
 
-// gaps shades the times when the chamber was not read, joining those too close to tell apart.
+// gaps shades the times when the chamber was not read. Those too short to draw to scale only
+// break the lines, since many of them would black out a chart of a run that was watched nearly throughout.
 func (r Run) gaps(from, to float64) chart.Band {
 	band := chart.Band{Name: "chamber not read"}
 	shade := func(since, until time.Time) {
-		start, end := max(chart.Seconds(since), from), min(chart.Seconds(until), to)
-		switch last := len(band.X) - 2; {
-		case start > end:
-		case last > 0 && start >= band.X[last-1] && start-band.X[last] < (to-from)/2000:
-			band.X[last] = max(band.X[last], end)
-		default:
+		if start, end := max(chart.Seconds(since), from), min(chart.Seconds(until), to); end-start >= (to-from)/500 {
 			band.X = append(band.X, start, end, math.NaN())
 		}
 	}

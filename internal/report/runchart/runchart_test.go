@@ -45,6 +45,19 @@ func TestNoLineCrossesAGap(t *testing.T) {
 	}
 }
 
+func TestABriefGapBreaksTheLineButIsNotShaded(t *testing.T) {
+	run := runtest.New(t, runtest.Plan(t, 1))
+	run.Polls(3)
+	run.Poll(runtest.ChamberDown)
+	run.Polls(3)
+	run.Now = run.Now.Add(1000 * time.Hour)
+	run.Poll()
+	c := chartsOf(t, run, 100).Temperature()
+	if shaded := c.Bands[0].X; len(shaded) != 3 || shaded[0] != hour(7) || !math.IsNaN(c.Series[0].Y[3]) {
+		t.Errorf("shaded %v, and drew %v", shaded, c.Series[0].Y)
+	}
+}
+
 func TestOneExcursionSurvivesThinning(t *testing.T) {
 	run := runtest.New(t, runtest.Plan(t, 1))
 	run.Polls(40)
