@@ -24,6 +24,7 @@ var (
 	missedCycles    = describe("poll_cycles_missed_total", "Poll cycles skipped because an earlier one ran late.")
 	cycleTime       = describe("poll_duration_seconds", "How long the last cycle took to poll the chamber and the jigs.")
 	polledAt        = describe("poll_timestamp_seconds", "When the run was last polled.")
+	maxGap          = describe("poll_max_gap_seconds", "The longest time between two polls that still earns exposure.")
 	runInfo         = describe("run_info", "The bench's run; always 1.", "run", "board", "simulated")
 	runState        = describe("run_state", "1 for the run's state.", "state")
 	runPhase        = describe("run_phase", "1 for the run's phase.", "phase")
@@ -125,6 +126,7 @@ func (s sink) run(state benchState) {
 	s.gauge(required, status.RequiredH*3600)
 	s.gauge(failures, float64(status.Failures))
 	s.moment(polledAt, status.PolledAt)
+	s.gauge(maxGap, folded.Plan.Procedure.Poll.MaxGap.Seconds())
 	s.moment(expectedFinish, status.ExpectedAt)
 	stress := folded.Plan.Procedure.Stress
 	s.gauge(band, stress.SetpointC-stress.ToleranceK, "low")

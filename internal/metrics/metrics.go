@@ -49,6 +49,8 @@ func (e *Exporter) Observe(bench string, update run.Update) {
 	if state.update = update; update.Chamber != nil {
 		state.chamber = update.Chamber
 		state.linkErrors[chamberLink] += one(update.Chamber.Down != "")
+	} else if update.Ledger != nil && update.Ledger.HasAlarm(ledger.NotSafe) {
+		state.chamber = nil // nothing reads the chamber while its safe set point is retried
 	}
 	if update.Ledger == nil || update.Ledger.State != ledger.Running || update.Trouble != nil {
 		state.cycle = nil
@@ -82,7 +84,8 @@ func (e *Exporter) Handler() http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(prometheus.CollectorFunc(e.collect))
 	routes := http.NewServeMux()
-	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 8}))
+	// One bench's clashing series must not hide every other's.
+	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 8, ErrorHandling: promhttp.ContinueOnError}))
 	return routes
 }
 

@@ -1,0 +1,138 @@
+# Critical: someone should go to the chamber now. Warning: the test is losing time, or has news.
+groups:
+  - name: stressbench
+    rules:
+      - alert: StressbenchControllerGone
+        expr: |
+          max without (state, kind) (
+            last_over_time(stressbench_run_state{state="running"}[1d])
+            or last_over_time(stressbench_alarms{kind="not_safe"}[1d])
+          ) == 1
+          and on (job, instance) up == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.bench }}: the controller is gone, and the chamber may be hot"
+          description: It had not made the chamber safe when last seen. Look at the chamber, then at the PC.
+
+      - alert: StressbenchChamberNotSafe
+        expr: stressbench_alarms{kind="not_safe"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.bench }}: the safe set point could not be written"
+          description: The run has stopped, but the chamber may be hot. Turn it down at its panel.
+
+      - alert: StressbenchOverTemperature
+        expr: stressbench_alarms{kind="over_temperature"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.bench }}: the chamber reached its trip temperature"
+          description: The run has paused. Check that the chamber is cooling.
+
+      - alert: StressbenchSensorFault
+        expr: stressbench_alarms{kind=~"sensor_fault|frozen_reading"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.bench }}: the temperature cannot be trusted ({{ $labels.kind }})"
+          description: The run has paused. Check the chamber with a thermometer.
+
+      - alert: StressbenchStorageError
+        expr: stressbench_alarms{kind="storage_error"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.bench }}: the record cannot be written"
+          description: The run has paused. Free space on the disk, then resume.
+
+      - alert: StressbenchPollingStalled
+        expr: |
+          time() - stressbench_poll_timestamp_seconds > stressbench_poll_max_gap_seconds + 300
+          and on (job, instance, bench) stressbench_run_state{state="running"} == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.bench }}: the run is not being polled"
+          description: Nothing is watching the chamber, or the PC's clock is behind. Look at both.
+
+      - alert: StressbenchStationDown
+        expr: up{job="stressbench"} == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }}: the station does not answer"
+          description: Check the PC, its service and the network.
+
+      - alert: StressbenchChamberDown
+        expr: |
+          stressbench_chamber_up == 0
+          and on (job, instance, bench) stressbench_run_state{state="finished"} == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.bench }}: the chamber cannot be read"
+          description: Nothing is earned, and its set point cannot be changed. Check its link.
+
+      - alert: StressbenchJigDown
+        expr: stressbench_jig_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.bench }}: {{ $labels.jig }} does not answer"
+          description: Its units earn nothing. Check its power and its cable.
+
+      - alert: StressbenchOutOfBand
+        expr: |
+          stressbench_alarms{kind="out_of_band"} > 0
+          and on (job, instance, bench) stressbench_run_state{state="running"} == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.bench }}: the temperature is out of band"
+          description: Check the door.
+
+      - alert: StressbenchChamberNotFollowing
+        expr: |
+          stressbench_alarms{kind=~"not_reaching|not_cooling|not_in_charge|write_failed"} > 0
+          and on (job, instance, bench) stressbench_run_state{state="running"} == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.bench }}: the chamber does not follow the run ({{ $labels.kind }})"
+          description: Check its panel and its door, and that it is switched on.
+
+      - alert: StressbenchUnitFailed
+        expr: |
+          stressbench_run_failures > 0
+          unless stressbench_run_failures == stressbench_run_failures offset 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.bench }}: a unit has failed ({{ $value }} in this run)"
+          description: See the run's status. This alert ends by itself after an hour.
+
+      - alert: StressbenchUnitUnobserved
+        expr: |
+          stressbench_units{state="unobserved"} > 0
+          and on (job, instance, bench) stressbench_run_state{state="running"} == 1
+          unless on (job, instance, bench) stressbench_jig_up == 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.bench }}: units are unobserved ({{ $value }})"
+          description: The run cannot pass until each answers or is ruled on.
+
+      - alert: StressbenchPollsTooSlow
+        expr: |
+          stressbench_alarms{kind="poll_gap"} > 0
+          and on (job, instance, bench) stressbench_run_state{state="running"} == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.bench }}: polls are further apart than max_gap"
+          description: Nothing is earned. Check the links' timeouts and the PC's load.
+
+      - alert: StressbenchRunPaused
+        expr: stressbench_run_state{state="paused"} == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.bench }}: the run is paused"
+          description: Nothing is earned until someone resumes it.

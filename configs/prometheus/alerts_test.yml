@@ -1,0 +1,240 @@
+# promtool test rules alerts_test.yml
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+tests:
+  - name: a PC dies with one bench running and one finished
+    interval: 1m
+    input_series:
+      - {series: 'up{job="stressbench", instance="pc"}', values: 1x9 0x80}
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="b", state="running"}', values: 1x9 stale}
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="done", state="running"}', values: 1x4 0x4 stale}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: StressbenchControllerGone, exp_alerts: []}
+      - {eval_time: 11m, alertname: StressbenchControllerGone, exp_alerts: []}
+      - eval_time: 60m
+        alertname: StressbenchControllerGone
+        exp_alerts:
+          - exp_labels: {severity: critical, job: stressbench, instance: pc, bench: b}
+            exp_annotations:
+              summary: "b: the controller is gone, and the chamber may be hot"
+              description: It had not made the chamber safe when last seen. Look at the chamber, then at the PC.
+
+  - name: the safe set point fails
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_alarms{job="stressbench", instance="pc", bench="b", kind="not_safe"}', values: 0x9 1x9 0x9}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: StressbenchChamberNotSafe, exp_alerts: []}
+      - {eval_time: 20m, alertname: StressbenchChamberNotSafe, exp_alerts: []}
+      - eval_time: 10m
+        alertname: StressbenchChamberNotSafe
+        exp_alerts:
+          - exp_labels: {severity: critical, job: stressbench, instance: pc, bench: b, kind: not_safe}
+            exp_annotations:
+              summary: "b: the safe set point could not be written"
+              description: The run has stopped, but the chamber may be hot. Turn it down at its panel.
+
+  - name: a trip
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_alarms{job="stressbench", instance="pc", bench="b", kind="over_temperature"}', values: 0x9 1x9}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: StressbenchOverTemperature, exp_alerts: []}
+      - eval_time: 10m
+        alertname: StressbenchOverTemperature
+        exp_alerts:
+          - exp_labels: {severity: critical, job: stressbench, instance: pc, bench: b, kind: over_temperature}
+            exp_annotations:
+              summary: "b: the chamber reached its trip temperature"
+              description: The run has paused. Check that the chamber is cooling.
+
+  - name: a frozen reading
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_alarms{job="stressbench", instance="pc", bench="b", kind="frozen_reading"}', values: 0x9 1x9}
+      - {series: 'stressbench_alarms{job="stressbench", instance="pc", bench="b", kind="sensor_fault"}', values: 0x19}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: StressbenchSensorFault, exp_alerts: []}
+      - eval_time: 10m
+        alertname: StressbenchSensorFault
+        exp_alerts:
+          - exp_labels: {severity: critical, job: stressbench, instance: pc, bench: b, kind: frozen_reading}
+            exp_annotations:
+              summary: "b: the temperature cannot be trusted (frozen_reading)"
+              description: The run has paused. Check the chamber with a thermometer.
+
+  - name: a full disk
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_alarms{job="stressbench", instance="pc", bench="b", kind="storage_error"}', values: 0x9 1x9}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: StressbenchStorageError, exp_alerts: []}
+      - eval_time: 10m
+        alertname: StressbenchStorageError
+        exp_alerts:
+          - exp_labels: {severity: critical, job: stressbench, instance: pc, bench: b, kind: storage_error}
+            exp_annotations:
+              summary: "b: the record cannot be written"
+              description: The run has paused. Free space on the disk, then resume.
+
+  - name: polls stop on a running bench and on a paused one
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="b", state="running"}', values: 1x90}
+      - {series: 'stressbench_poll_timestamp_seconds{job="stressbench", instance="pc", bench="b"}', values: 0+60x10 600x30}
+      - {series: 'stressbench_poll_max_gap_seconds{job="stressbench", instance="pc", bench="b"}', values: 60x40}
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="paused", state="running"}', values: 0x40}
+      - {series: 'stressbench_poll_timestamp_seconds{job="stressbench", instance="pc", bench="paused"}', values: 0x40}
+      - {series: 'stressbench_poll_max_gap_seconds{job="stressbench", instance="pc", bench="paused"}', values: 60x40}
+    alert_rule_test:
+      - {eval_time: 16m, alertname: StressbenchPollingStalled, exp_alerts: []}
+      - eval_time: 20m
+        alertname: StressbenchPollingStalled
+        exp_alerts:
+          - exp_labels: {severity: critical, job: stressbench, instance: pc, bench: b}
+            exp_annotations:
+              summary: "b: the run is not being polled"
+              description: Nothing is watching the chamber, or the PC's clock is behind. Look at both.
+
+  - name: a station is down, and so is a PC between runs
+    interval: 1m
+    input_series:
+      - {series: 'up{job="stressbench", instance="pc"}', values: 1x9 0x30}
+      - {series: 'up{job="stressbench-run", instance="other"}', values: 0x40}
+    alert_rule_test:
+      - {eval_time: 19m, alertname: StressbenchStationDown, exp_alerts: []}
+      - eval_time: 21m
+        alertname: StressbenchStationDown
+        exp_alerts:
+          - exp_labels: {severity: warning, job: stressbench, instance: pc}
+            exp_annotations:
+              summary: "pc: the station does not answer"
+              description: Check the PC, its service and the network.
+
+  - name: a blip, then an outage; an idle chamber is switched off
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_chamber_up{job="stressbench", instance="pc", bench="b"}', values: 1x4 0 1x3 0x9}
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="b", state="finished"}', values: 0x20}
+      - {series: 'stressbench_chamber_up{job="stressbench", instance="pc", bench="idle"}', values: 0x20}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: StressbenchChamberDown, exp_alerts: []}
+      - {eval_time: 11m, alertname: StressbenchChamberDown, exp_alerts: []}
+      - eval_time: 13m
+        alertname: StressbenchChamberDown
+        exp_alerts:
+          - exp_labels: {severity: warning, job: stressbench, instance: pc, bench: b}
+            exp_annotations:
+              summary: "b: the chamber cannot be read"
+              description: Nothing is earned, and its set point cannot be changed. Check its link.
+
+  - name: one jig of two
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_jig_up{job="stressbench", instance="pc", bench="b", jig="left"}', values: 1x9 0x9}
+      - {series: 'stressbench_jig_up{job="stressbench", instance="pc", bench="b", jig="right"}', values: 1x19}
+    alert_rule_test:
+      - {eval_time: 11m, alertname: StressbenchJigDown, exp_alerts: []}
+      - eval_time: 13m
+        alertname: StressbenchJigDown
+        exp_alerts:
+          - exp_labels: {severity: warning, job: stressbench, instance: pc, bench: b, jig: left}
+            exp_annotations:
+              summary: "b: left does not answer"
+              description: Its units earn nothing. Check its power and its cable.
+
+  - name: the door is opened briefly, then left open, and the run is paused
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_alarms{job="stressbench", instance="pc", bench="b", kind="out_of_band"}', values: 0 1x2 0x5 1x20}
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="b", state="running"}', values: 1x19 0x10}
+    alert_rule_test:
+      - {eval_time: 3m, alertname: StressbenchOutOfBand, exp_alerts: []}
+      - {eval_time: 14m, alertname: StressbenchOutOfBand, exp_alerts: []}
+      - {eval_time: 21m, alertname: StressbenchOutOfBand, exp_alerts: []}
+      - eval_time: 16m
+        alertname: StressbenchOutOfBand
+        exp_alerts:
+          - exp_labels: {severity: warning, job: stressbench, instance: pc, bench: b, kind: out_of_band}
+            exp_annotations:
+              summary: "b: the temperature is out of band"
+              description: Check the door.
+
+  - name: a weak heater
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="b", state="running"}', values: 1x90}
+      - {series: 'stressbench_alarms{job="stressbench", instance="pc", bench="b", kind="not_reaching"}', values: 0x9 1x9}
+    alert_rule_test:
+      - {eval_time: 14m, alertname: StressbenchChamberNotFollowing, exp_alerts: []}
+      - eval_time: 16m
+        alertname: StressbenchChamberNotFollowing
+        exp_alerts:
+          - exp_labels: {severity: warning, job: stressbench, instance: pc, bench: b, kind: not_reaching}
+            exp_annotations:
+              summary: "b: the chamber does not follow the run (not_reaching)"
+              description: Check its panel and its door, and that it is switched on.
+
+  - name: a failure is news for an hour
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_run_failures{job="stressbench", instance="pc", bench="b"}', values: 0x9 1x80}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: StressbenchUnitFailed, exp_alerts: []}
+      - {eval_time: 71m, alertname: StressbenchUnitFailed, exp_alerts: []}
+      - eval_time: 10m
+        alertname: StressbenchUnitFailed
+        exp_alerts:
+          - exp_labels: {severity: warning, job: stressbench, instance: pc, bench: b}
+            exp_annotations:
+              summary: "b: a unit has failed (1 in this run)"
+              description: See the run's status. This alert ends by itself after an hour.
+
+  - name: a silent unit; on another bench its jig is down
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="b", state="running"}', values: 1x90}
+      - {series: 'stressbench_units{job="stressbench", instance="pc", bench="b", state="unobserved"}', values: 2x30}
+      - {series: 'stressbench_jig_up{job="stressbench", instance="pc", bench="b", jig="j"}', values: 1x30}
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="down", state="running"}', values: 1x30}
+      - {series: 'stressbench_units{job="stressbench", instance="pc", bench="down", state="unobserved"}', values: 4x30}
+      - {series: 'stressbench_jig_up{job="stressbench", instance="pc", bench="down", jig="j"}', values: 0x30}
+    alert_rule_test:
+      - {eval_time: 14m, alertname: StressbenchUnitUnobserved, exp_alerts: []}
+      - eval_time: 16m
+        alertname: StressbenchUnitUnobserved
+        exp_alerts:
+          - exp_labels: {severity: warning, job: stressbench, instance: pc, bench: b, state: unobserved}
+            exp_annotations:
+              summary: "b: units are unobserved (2)"
+              description: The run cannot pass until each answers or is ruled on.
+
+  - name: every poll is late
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="b", state="running"}', values: 1x90}
+      - {series: 'stressbench_alarms{job="stressbench", instance="pc", bench="b", kind="poll_gap"}', values: 1x30}
+    alert_rule_test:
+      - {eval_time: 14m, alertname: StressbenchPollsTooSlow, exp_alerts: []}
+      - eval_time: 16m
+        alertname: StressbenchPollsTooSlow
+        exp_alerts:
+          - exp_labels: {severity: warning, job: stressbench, instance: pc, bench: b, kind: poll_gap}
+            exp_annotations:
+              summary: "b: polls are further apart than max_gap"
+              description: Nothing is earned. Check the links' timeouts and the PC's load.
+
+  - name: a pause and a resume
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_run_state{job="stressbench", instance="pc", bench="b", state="paused"}', values: 0x9 1x9 0x9}
+    alert_rule_test:
+      - {eval_time: 10m, alertname: StressbenchRunPaused, exp_alerts: []}
+      - {eval_time: 20m, alertname: StressbenchRunPaused, exp_alerts: []}
+      - eval_time: 12m
+        alertname: StressbenchRunPaused
+        exp_alerts:
+          - exp_labels: {severity: warning, job: stressbench, instance: pc, bench: b, state: paused}
+            exp_annotations:
+              summary: "b: the run is paused"
+              description: Nothing is earned until someone resumes it.

@@ -1,0 +1,18 @@
+# One Prometheus for a lab of many PCs. To be told of alerts, add your Alertmanager under "alerting".
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+
+rule_files: [alerts.yml]
+
+scrape_configs:
+  # PCs that run "stressbench serve", and should always answer. Their list is read again whenever it changes.
+  - job_name: stressbench
+    file_sd_configs:
+      - files: [stations.yml]
+
+  # PCs that use "stressbench run", and answer only during a run.
+  - job_name: stressbench-run
+    static_configs:
+      - targets: ["127.0.0.1:9472"]
+        labels: {instance: prototype-desk}
