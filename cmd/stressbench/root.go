@@ -18,7 +18,7 @@ Exit status: 0 done or pass, 1 runtime error, 2 bad usage or input, 3 fail,
 	addGroup(root, "Plan a test:", newPlanCommand(), newSolveCommand(), newDesignCommand(), newRisksCommand(),
 		newSuccessRunCommand(), newShownCommand(), newClassesCommand(), newDraftCommand(), newProcedureCommand())
 
-	addGroup(root, "Run it:", newDemoCommand(), newSimCommand(), newPortsCommand(), newProfilesCommand(),
+	addGroup(root, "Run it:", newDemoCommand(), newInitCommand(), newSimCommand(), newPortsCommand(), newProfilesCommand(),
 		newCheckCommand(), newRunCommand(), newResumeCommand())
 
 	addGroup(root, "Act on a run:", newOperatorCommands()...)
