@@ -26,17 +26,24 @@ func newDemoCommand() *cobra.Command {
 		Short: "Watch a four-week test run to its verdict in seconds, on simulators",
 		Long: `Demo runs the CIB procedure with 4 units at 70 °C through the real drivers, loop and store, on
 simulators and a fast clock, polling every 20 simulated minutes. The units fail at random, and
-the verdict comes from the run.`,
-		Example: "  stressbench demo --true-mtbf 30000 --seed 2",
+the verdict comes from the run.
+
+With --web, it shows the station's pages on six simulated benches instead.`,
+		Example: examples("demo --true-mtbf 30000 --seed 2", "demo --web"),
 		Args:    cobra.NoArgs,
 	}
 	flags := addDriving(cmd)
 	data := cmd.Flags().Lookup("data")
 	data.Usage, data.DefValue, *flags.data = "`folder` to keep the run in (default: it is not kept)", "", ""
-	trueMTBF := cmd.Flags().Float64("true-mtbf", 0, "the units' true MTBF in `hours` (default: ten times the target)")
+	trueMTBF := cmd.Flags().Float64("true-mtbf", 0, "the units' true MTBF in `hours` (default: ten times the target; with --web, they never fail)")
 	seed := cmd.Flags().Uint64("seed", 1, "`seed` of the units' lives and the noise")
+	onWeb := cmd.Flags().Bool("web", false, "serve the station's pages, on several simulated benches")
+	station := serving{web: addListen(cmd), metricsListen: flags.metricsListen, webhook: addWebhook(cmd)}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := checkTrueMTBF(*trueMTBF); err != nil {
+			return err
+		}
+		if err := refuseFlags(cmd, "--web", "listen", "webhook"); err != nil && !*onWeb {
 			return err
 		}
 		scratch, err := os.MkdirTemp("", "stressbench-demo-")
@@ -44,6 +51,13 @@ the verdict comes from the run.`,
 			return err
 		}
 		defer os.RemoveAll(scratch)
+		if *onWeb {
+			// The laboratory's own webhook, from the environment, is not to hear of simulated faults.
+			if !cmd.Flags().Changed("webhook") {
+				station.webhook = nil
+			}
+			return serveDemo(cmd, station, cmp.Or(*flags.data, filepath.Join(scratch, "data")), scratch, *trueMTBF, *seed)
+		}
 		if *flags.data == "" {
 			*flags.data = filepath.Join(scratch, "data")
 			defer fmt.Fprintln(cmd.ErrOrStderr(), "\nAdd --data FOLDER to keep the run for status, verify and report; add --true-mtbf 30000 to try a bad board.")

@@ -21,6 +21,8 @@ Exit status: 0 done or pass, 1 runtime error, 2 bad usage or input, 3 fail,
 	addGroup(root, "Run it:", newDemoCommand(), newInitCommand(), newSimCommand(), newPortsCommand(), newProfilesCommand(),
 		newCheckCommand(), newRunCommand(), newResumeCommand())
 
+	addGroup(root, "Keep a station:", newServeCommand(), newAccountCommand(), newWebhookCommand())
+
 	addGroup(root, "Act on a run:", newOperatorCommands()...)
 
 	addGroup(root, "Use the record:", newRunsCommand(), newStatusCommand(), newEventsCommand(), newVerifyCommand(), newBackupCommand(),

@@ -1,0 +1,127 @@
+package station
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/stressbench/stressbench/internal/bench"
+	"github.com/stressbench/stressbench/internal/ledger"
+)
+
+// BenchState is what a bench is doing.
+type BenchState string
+
+// The states of a bench.
+const (
+	Idle        BenchState = "idle"
+	Checking    BenchState = "checking"
+	Running     BenchState = "running"
+	Paused      BenchState = "paused"
+	Held        BenchState = "held"        // by another process
+	Unavailable BenchState = "unavailable" // its run cannot be taken up, or made safe
+)
+
+// Bench is a bench as the API gives it.
+type Bench struct {
+	Name      string         `json:"name"`
+	State     BenchState     `json:"state"`
+	Why       string         `json:"why,omitempty"` // it is held or unavailable
+	Simulated bool           `json:"simulated"`
+	Jigs      []Jig          `json:"jigs"`
+	Slots     int            `json:"slots"`
+	Now       time.Time      `json:"now"`     // by its clock
+	Chamber   *Chamber       `json:"chamber"` // nil until it has been asked
+	Run       *ledger.Status `json:"run"`     // its newest, which may be finished
+}
+
+// Jig is a jig in a Bench.
+type Jig struct {
+	Name  string `json:"name"`
+	Slots int    `json:"slots"`
+}
+
+// Chamber is a chamber when it was last asked.
+type Chamber struct {
+	Up        bool      `json:"up"`
+	TempC     *float64  `json:"temp_c"`
+	SetpointC *float64  `json:"setpoint_c"`
+	Fault     string    `json:"fault,omitempty"`
+	At        time.Time `json:"at"`
+	Stale     bool      `json:"stale"` // it should have been asked again by now
+}
+
+// Benches returns how each bench stands, without waiting for any.
+func (s *Station) Benches() []Bench {
+	benches := []Bench{}
+	for _, k := range s.keepers() {
+		benches = append(benches, k.describe())
+	}
+	return benches
+}
+
+// BenchFile returns the description of a bench that is in use.
+func (s *Station) BenchFile(name string) (*bench.Bench, error) {
+	k, err := s.keeper(name)
+	if err != nil {
+		return nil, err
+	}
+	return k.bench, nil
+}
+
+func (k *keeper) describe() Bench {
+	seen, now := k.seen(), k.options.Clock.Now().Wall
+	b := Bench{Name: k.bench.Name, Simulated: k.bench.Simulated, Slots: k.bench.Slots(), Now: now, Chamber: seen.describeChamber(now)}
+	for _, jig := range k.bench.Jigs {
+		b.Jigs = append(b.Jigs, Jig{jig.Name, jig.Slots})
+	}
+	if seen.update.Ledger != nil {
+		b.Run = new(seen.status())
+	}
+	b.State, b.Why = seen.state()
+	return b
+}
+
+func (s sight) state() (state BenchState, why string) {
+	switch {
+	case s.held != "":
+		return Held, s.held
+	case s.trouble != "":
+		return Unavailable, s.trouble
+	case s.checking:
+		return Checking, ""
+	case !s.hasRun():
+		return Idle, ""
+	case s.update.Ledger.State == ledger.Finished:
+		return Unavailable, "its run is finished, and its chamber is yet to be made safe"
+	case s.update.Ledger.State == ledger.Running && s.driven && s.update.Trouble == nil:
+		return Running, ""
+	}
+	return Paused, ""
+}
+
+func (s sight) status() ledger.Status {
+	if !s.driven {
+		return s.update.Ledger.Status(false)
+	}
+	return s.update.Status()
+}
+
+func (s sight) describeChamber(now time.Time) *Chamber {
+	reading := s.chamber
+	if reading == nil {
+		return nil
+	}
+	described := &Chamber{Up: reading.Down == "", Fault: cmp.Or(reading.Down, reading.SensorFault), At: s.chamberAt}
+	patience := time.Minute
+	if s.hasRun() {
+		patience = max(patience, s.update.Ledger.Plan.Procedure.Poll.MaxGap)
+	}
+	described.Stale = now.Sub(s.chamberAt) > patience
+	if described.Up {
+		described.SetpointC = &reading.SetpointC
+	}
+	if reading.Valid() {
+		described.TempC = &reading.TempC
+	}
+	return described
+}

@@ -1,0 +1,271 @@
+package station
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/stressbench/stressbench/chamber"
+	"github.com/stressbench/stressbench/internal/bench"
+	"github.com/stressbench/stressbench/internal/clock"
+	"github.com/stressbench/stressbench/internal/console"
+	"github.com/stressbench/stressbench/internal/ledger"
+	"github.com/stressbench/stressbench/internal/run"
+	"github.com/stressbench/stressbench/internal/store"
+)
+
+// keeper looks after one bench. Only its goroutine touches the bench's devices.
+type keeper struct {
+	station *Station
+	bench   *bench.Bench
+	options run.Options
+	jobs    chan job
+	stop    context.CancelCauseFunc // nil until it is started
+	stopped chan struct{}
+
+	mu    sync.Mutex
+	sight sight
+}
+
+// sight is how a bench stood when it was last seen.
+type sight struct {
+	update    run.Update // of its newest run; Ledger is nil if it has had none
+	chamber   *ledger.Reading
+	chamberAt time.Time
+	held      string // who else has the bench
+	trouble   string // why the station cannot take its run up
+	checking  bool
+	driving   bool // the station has the run's record open
+	driven    bool // some process has
+}
+
+// hasRun reports whether the newest run still needs the bench.
+func (s sight) hasRun() bool {
+	folded := s.update.Ledger
+	return folded != nil && (folded.State != ledger.Finished || s.driving && !folded.Safe)
+}
+
+// job is work for an idle bench's devices. It may start a run, which the keeper then drives.
+type job func(stopping context.Context, options run.Options) *run.Controller
+
+func (s *Station) newKeeper(b *bench.Bench) *keeper {
+	k := &keeper{station: s, bench: b, jobs: make(chan job), stopped: make(chan struct{})}
+	k.options = run.Options{DataDir: s.config.DataDir, Clock: clock.System(), Program: s.config.Program, Observe: k.observe, Stay: true, GiveUp: s.config.GiveUp}
+	if s.config.Clock != nil {
+		k.options.Clock = s.config.Clock(b.Name)
+	}
+	return k
+}
+
+func (k *keeper) seen() sight {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return k.sight
+}
+
+func (k *keeper) change(edit func(*sight)) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	edit(&k.sight)
+}
+
+func (k *keeper) hasStopped() bool {
+	select {
+	case <-k.stopped:
+		return true
+	default:
+		return false
+	}
+}
+
+// mayChangeTo reports whether the bench can be put down and taken up as next, which is nil if it is gone.
+func (k *keeper) mayChangeTo(next *bench.Bench) bool {
+	switch seen := k.seen(); {
+	case k.stop == nil || seen.checking:
+		return false
+	case !seen.hasRun():
+		return true
+	case next == nil || seen.driving && seen.update.Ledger.State == ledger.Running:
+		return false
+	}
+	_, err := next.LinksFor(k.seen().update.Ledger.Plan.Bench)
+	return err == nil
+}
+
+func (k *keeper) observe(update run.Update) {
+	k.change(func(s *sight) {
+		if s.update = (run.Update{Ledger: update.Ledger, Trouble: update.Trouble}); update.Chamber != nil {
+			s.chamber, s.chamberAt = update.Chamber, k.options.Clock.Now().Wall
+		}
+	})
+	k.tell(update)
+}
+
+func (k *keeper) tell(update run.Update) {
+	for _, event := range update.Events {
+		k.station.journal.add(console.EventLine(event) + " (" + k.bench.Name + ")")
+	}
+	if observe := k.station.config.Observe; observe != nil {
+		observe(k.bench.Name, update)
+	}
+}
+
+// keep holds the bench until ctx ends, and tries again after whatever stops it.
+func (k *keeper) keep(ctx context.Context) {
+	defer close(k.stopped)
+	defer func() { k.options.Lease.Release() }()
+	for ctx.Err() == nil {
+		trouble := ""
+		if err := k.turn(ctx); err != nil {
+			trouble = err.Error()
+		}
+		if trouble != "" && trouble != k.seen().trouble {
+			k.station.Logf("%s: %s", k.bench.Name, trouble)
+		}
+		k.change(func(s *sight) { s.trouble = trouble })
+		if trouble != "" || k.options.Lease == nil {
+			select {
+			case <-ctx.Done():
+			case <-time.After(k.station.config.LookEvery):
+			}
+		}
+	}
+}
+
+func (k *keeper) turn(ctx context.Context) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+	}()
+	k.claim()
+	newest, err := run.Newest(k.options.DataDir, k.bench.Name)
+	if err != nil {
+		return err
+	}
+	if k.options.Lease == nil {
+		k.watch(newest)
+		return nil
+	}
+	k.change(func(s *sight) { s.driving, s.driven, s.checking = false, false, false })
+	k.observe(run.Update{Ledger: newest})
+	if newest != nil && (newest.State != ledger.Finished || !newest.Safe) {
+		if err := k.takeUp(ctx, newest); err != nil {
+			return err
+		}
+	}
+	k.change(func(s *sight) { s.trouble = "" })
+	for ctx.Err() == nil {
+		if next := k.idle(ctx); next != nil {
+			if controller := next(ctx, k.options); controller != nil {
+				k.drive(ctx, controller)
+			}
+		}
+	}
+	return nil
+}
+
+func (k *keeper) claim() {
+	if k.options.Lease != nil {
+		return
+	}
+	lease, err := run.Claim(k.options.DataDir, k.bench, "the station")
+	held := ""
+	if k.options.Lease = lease; err != nil {
+		if held = err.Error(); held != k.seen().held {
+			k.station.Logf("%s; the station waits for it", held)
+		}
+	}
+	k.change(func(s *sight) { s.held = held })
+}
+
+// watch shows a held bench's run from its record.
+func (k *keeper) watch(newest *ledger.Ledger) {
+	update, driven := run.Update{Ledger: newest}, false
+	if newest != nil {
+		if stored, err := store.Open(k.options.DataDir, newest.Plan.ID); err == nil {
+			driven = stored.Driven()
+			stored.Close()
+		}
+	}
+	if driven && newest.State == ledger.Running && !newest.PolledAt.IsZero() {
+		update.Chamber = &newest.Chamber
+	}
+	k.change(func(s *sight) {
+		if s.update, s.driven, s.chamber = (run.Update{Ledger: newest}), driven, update.Chamber; newest != nil {
+			s.chamberAt = newest.PolledAt
+		}
+	})
+	k.tell(update)
+}
+
+func (k *keeper) takeUp(ctx context.Context, newest *ledger.Ledger) error {
+	moved := k.bench
+	if _, err := moved.LinksFor(newest.Plan.Bench); err != nil {
+		switch {
+		case moved.Chamber.Address() == newest.Bench().Chamber.Address():
+			moved = nil // the run's own copy reaches the chamber that the lease is for
+		case newest.State == ledger.Finished:
+			return nil
+		}
+	}
+	controller, err := run.Open(k.options, newest.Plan.ID, moved)
+	if err != nil {
+		return fmt.Errorf("run %s cannot be taken up: %w", newest.Plan.ID, err)
+	}
+	k.change(func(s *sight) { s.trouble = "" })
+	// A run that cannot be resumed is still to be made safe.
+	if err := controller.Recover(); err != nil {
+		k.station.Logf("%s: run %s cannot be resumed: %v", k.bench.Name, newest.Plan.ID, err)
+	}
+	k.drive(ctx, controller)
+	return nil
+}
+
+func (k *keeper) drive(ctx context.Context, controller *run.Controller) {
+	defer controller.Close()
+	k.show(controller)
+	controller.Drive(ctx)
+	// On the way out, what was driven stays so, for Run to tell which chambers are not safe.
+	if ctx.Err() == nil {
+		k.change(func(s *sight) { s.driving, s.driven = false, false })
+	}
+}
+
+func (k *keeper) show(controller *run.Controller) {
+	k.change(func(s *sight) {
+		s.update.Ledger, s.driving, s.driven, s.checking = controller.Ledger(), true, true, false
+	})
+}
+
+// idle only reads the chamber, until there is a job or ctx ends. It leaves the link closed.
+func (k *keeper) idle(ctx context.Context) job {
+	device, unusable := chamber.New(k.bench.Chamber.Profile, k.bench.Chamber.Settings, k.bench.Chamber.SafeC)
+	if unusable == nil {
+		defer device.Close()
+	}
+	for {
+		reading := run.AsReading(chamber.Reading{}, unusable)
+		if unusable == nil {
+			reading = run.AsReading(device.Read(ctx))
+		}
+		if ctx.Err() != nil {
+			return nil
+		}
+		seen := k.seen()
+		if wasDown := seen.chamber != nil && seen.chamber.Down != ""; !wasDown && reading.Down != "" {
+			k.station.Logf("%s: the chamber does not answer: %s", k.bench.Name, reading.Down)
+		} else if wasDown && reading.Down == "" {
+			k.station.Logf("%s: the chamber answers again", k.bench.Name)
+		}
+		k.observe(run.Update{Ledger: seen.update.Ledger, Chamber: &reading})
+		select {
+		case next := <-k.jobs:
+			return next
+		case <-ctx.Done():
+			return nil
+		case <-time.After(k.station.config.LookEvery):
+		}
+	}
+}
