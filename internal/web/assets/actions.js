@@ -1,0 +1,81 @@
+// What an operator can do to a run. Each goes on its record, with a name and a reason.
+import { explain, post } from "./api.js";
+import { h, patch } from "./dom.js";
+import { labelled, notice } from "./parts.js";
+import { nameField, rememberName } from "./session.js";
+
+/** @type {Record<Action["kind"], {verb: string, effect: string, final?: boolean}>} */
+const kinds = {
+  note: { verb: "Add a note", effect: "It goes on the record and into the report." },
+  pause: { verb: "Pause", effect: "The chamber goes to its safe set point. The run keeps what it has earned, and can be resumed." },
+  resume: { verb: "Resume", effect: "The run carries on, and the chamber heats again if it must. See that its door is shut." },
+  abort: { verb: "Abort", effect: "The run ends for good, as inconclusive, and the chamber goes to its safe set point.", final: true },
+  rule_failed: { verb: "Rule failed", effect: "It counts as a failure, which may fail the run. This cannot be undone.", final: true },
+  withdraw: { verb: "Withdraw", effect: "It leaves the run without counting as a failure. This cannot be undone.", final: true },
+  replace: { verb: "Replace", effect: "Put the new unit in the same slot first. A failure of the old one still counts." },
+  acknowledge: { verb: "Acknowledge", effect: "The record shows that you have seen the alarm. It stays open until its cause is gone." },
+};
+
+/**
+ * @param {Run} run
+ * @param {(action: Action) => void} act
+ */
+export function actionButtons(run, act) {
+  /** @type {Record<Run["state"], Action["kind"][]>} */
+  const offered = { running: ["note", "pause", "abort"], paused: ["note", "resume", "abort"], finished: ["note"] };
+  // Pausing a run that was cut off is what makes its chamber safe.
+  const cutOff = run.state === "paused" && !run.safe && !run.chamber;
+  return (cutOff ? offered.running : offered[run.state]).map((kind) =>
+    h(
+      "button",
+      { class: kind === "resume" && "primary", "data-action": kind, "data-key": kind, onclick: () => act({ kind }) },
+      kinds[kind].verb,
+    ),
+  );
+}
+
+/**
+ * Asks for a name and a reason, and has the station record an action. It resolves when the dialogue closes.
+ * @param {Run} run
+ * @param {Action} action
+ * @returns {Promise<void>}
+ */
+export function askAndAct(run, action) {
+  const { verb, effect, final } = kinds[action.kind];
+  const reason = { note: "Note", acknowledge: "Remark (optional)" }[String(action.kind)] ?? "Reason";
+  const dialog = h("dialog", { class: "card", "aria-labelledby": "asking" });
+  const answer = h("div", { role: "alert" });
+  const confirm = h("button", { class: final ? "danger" : "primary", id: "confirm" }, verb);
+  const form = h(
+    "form",
+    "stack",
+    h("h2", { id: "asking" }, `${verb}: ${action.serial ?? `${run.board} on ${run.bench}`}`),
+    h("p", "muted", effect),
+    nameField(),
+    action.kind === "replace" && labelled({ name: "new_serial", label: "Serial number of the new unit", required: true }),
+    labelled({ name: "reason", label: reason, required: action.kind !== "acknowledge" }),
+    answer,
+    h("div", "row tight controls", h("button", { type: "button", onclick: () => dialog.close() }, "Cancel"), confirm),
+  );
+  dialog.append(form);
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    const given = Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value).trim()]));
+    confirm.disabled = true;
+    patch(answer, notice("busy", "Waiting for the bench…"));
+    try {
+      await post(`runs/${run.id}/actions`, { ...action, ...given });
+      rememberName(given.by);
+      dialog.close();
+    } catch (error) {
+      patch(answer, notice("bad", explain(error)));
+      confirm.disabled = false;
+    }
+  };
+  document.body.append(dialog);
+  dialog.showModal();
+  [...form.querySelectorAll("input")].find((box) => !box.value)?.focus();
+  return new Promise((resolve) => {
+    dialog.onclose = () => resolve(dialog.remove());
+  });
+}

@@ -1,0 +1,88 @@
+// An answer of the planner.
+import { h, image } from "./dom.js";
+import { celsius, count, sentence } from "./format.js";
+import { notice } from "./parts.js";
+
+/**
+ * @param {Layout | string} answer or the text of a procedure
+ * @param {Question} question
+ * @param {(format: string) => void} save
+ * @param {(cell: DraftCell) => void} draft
+ * @returns {Child}
+ */
+export function answerView(answer, question, save, draft) {
+  const saver = (/** @type {string} */ format, label = format.toUpperCase()) =>
+    h("button", { class: "small", "data-format": format, onclick: () => save(format) }, label);
+  if (typeof answer === "string") {
+    return h("section", "card stack", h("div", "line", h("h2", {}, "Procedure"), saver("yaml", "Download")), h("pre", "scrolls", answer));
+  }
+  const [first, ...others] = answer.sections.map((section) => sectionView(section, draft));
+  return [
+    answer.warnings.map((warning) => notice("warn", sentence(warning))),
+    first,
+    answer.charts.length > 0 &&
+      h(
+        "section",
+        "card charts",
+        answer.charts.map((chart) => h("figure", {}, image(chart))),
+      ),
+    others,
+    answer.assumptions.length > 0 &&
+      h(
+        "section",
+        "card stack",
+        h("h2", {}, "Assumptions"),
+        h(
+          "ul",
+          "assumptions",
+          answer.assumptions.map((line) => h("li", {}, line)),
+        ),
+      ),
+    h(
+      "p",
+      "row tight",
+      h("span", "muted", "Download as"),
+      saver("xlsx"),
+      question.csv && saver("csv"),
+      saver("markdown", "Markdown"),
+      saver("json"),
+    ),
+  ];
+}
+
+/**
+ * @param {Section} section
+ * @param {(cell: DraftCell) => void} draft
+ */
+function sectionView({ title, head, labels, rows, notes }, draft) {
+  const side = (/** @type {number} */ column) => (column < labels ? "words" : "digits");
+  const headRows = head.map((titles, level) => {
+    const grouped = level < head.length - 1;
+    const cells = titles.map((text, column) => {
+      if (!grouped) return h("th", { scope: "col", class: side(column) }, text);
+      if (column > 0 && titles[column - 1] === text) return null;
+      const end = titles.findIndex((other, i) => i > column && other !== text);
+      return h("th", { scope: "colgroup", class: text && "group", colspan: (end < 0 ? titles.length : end) - column }, text);
+    });
+    return h("tr", {}, cells);
+  });
+  const body = rows.map((row) => {
+    const cells = row.map(({ text, above_design_limit: tooHot, draft: cell }, column) => {
+      const shown = tooHot ? `! ${text}` : text;
+      const purpose =
+        cell && `${text} hours: make a procedure file for ${cell.board} at ${celsius(cell.temp)} with ${count(cell.samples, "unit")}`;
+      const content =
+        cell && !tooHot ? h("button", { class: "cell", title: purpose, "aria-label": purpose, onclick: () => draft(cell) }, shown) : shown;
+      return h("td", `${side(column)}${tooHot ? " too-hot" : ""}`, content);
+    });
+    return h("tr", { class: row[0].text === "" && "continued" }, cells);
+  });
+  const offersCells = rows[0]?.some((cell) => cell.draft);
+  return h(
+    "section",
+    "card stack",
+    h("h2", {}, title),
+    h("div", { class: "scrolls", tabindex: 0 }, h("table", "answer", h("thead", {}, headRows), h("tbody", {}, body))),
+    [...notes, offersCells && "Choose a duration in hours to make its procedure file."].map((note) => note && h("p", "muted", note)),
+  );
+}

@@ -1,0 +1,149 @@
+// All benches at a glance.
+import { explain, get, post, watch } from "./api.js";
+import { h, icon, patch } from "./dom.js";
+import { alarmName, between, capital, celsius, count, date, earned, moment, percent, sentence } from "./format.js";
+import { badge, heading, looks, notice, progress, runLook, simulatedTag, temperature, unitCounts, unitLook } from "./parts.js";
+import { mayOperate, rememberedName, station } from "./session.js";
+
+/** @param {HTMLElement} main */
+export function showBenches(main) {
+  /** @type {(() => Child) | undefined} */
+  let tested;
+  const testWebhook = async () => {
+    tested = () => h("span", {}, "Sending…");
+    refresh();
+    tested = await post("webhook/test", { by: rememberedName() }).then(
+      () => () => h("span", "good said", icon("tick"), "The test was taken."),
+      (error) => () => h("span", "bad said", icon("cross"), explain(error)),
+    );
+    refresh();
+  };
+  const refresh = watch(async () => {
+    /** @type {BenchList} */
+    const { benches, problems } = await get("benches");
+    const { webhook, program } = station.about;
+    const alarms = benches.flatMap((bench) => bench.run?.alarms ?? []).length;
+    patch(
+      main,
+      heading("Benches", h("p", "summary", summary(benches, alarms))),
+      h(
+        "div",
+        "stack",
+        problems.map((problem) => notice("bad", sentence(problem))),
+        webhook?.error && notice("warn", `Alarms are not being posted, and ${webhook.waiting} are waiting. ${sentence(webhook.error)}`),
+        benches.length === 0 &&
+          notice("quiet", "There are no benches. Put a bench file in the folder given as --bench, and it appears here."),
+      ),
+      h("div", "benches", benches.map(card)),
+      h(
+        "footer",
+        {},
+        h("span", {}, webhook ? `Alarms are posted to ${webhook.host}.` : "Alarms are shown here only: the station has no webhook."),
+        webhook && mayOperate() && h("button", { class: "small", id: "test-webhook", onclick: testWebhook }, "Send a test"),
+        h("span", { role: "status" }, tested?.()),
+        h("span", "program", program),
+      ),
+    );
+    if (alarms) document.title = `(${count(alarms, "alarm")}) ${document.title}`;
+  });
+}
+
+/**
+ * @param {Bench[]} benches
+ * @param {number} alarms
+ */
+function summary(benches, alarms) {
+  const states = Object.keys(looks).flatMap((state) => {
+    const amount = benches.filter((bench) => bench.state === state).length;
+    return amount ? [`${amount} ${looks[state].word.toLowerCase()}`] : [];
+  });
+  return [
+    states.join(", "),
+    benches.length > 0 && badge(alarms ? { ...looks.unavailable, word: count(alarms, "alarm") } : { ...looks.ok, word: "No alarms" }),
+  ];
+}
+
+/** @param {Bench} bench */
+function card(bench) {
+  const { run, chamber } = bench;
+  const live = run && (run.state !== "finished" || bench.state === "unavailable") ? run : null;
+  const unheeded = run?.alarms.some((alarm) => !alarm.acknowledged_by);
+  const setting = chamber?.stale
+    ? `last read ${moment(chamber.at)}`
+    : typeof chamber?.setpoint_c === "number" && `set to ${celsius(chamber.setpoint_c)}`;
+  return h(
+    "article",
+    { class: `card bench${unheeded ? " alarmed" : ""}`, "data-key": bench.name },
+    h(
+      "header",
+      {},
+      h("h2", {}, live ? h("a", { class: "whole", href: `/runs/${live.id}` }, bench.name) : bench.name),
+      badge(looks[bench.state]),
+    ),
+    h("div", "reading", temperature(chamber?.stale ? null : chamber?.temp_c), h("p", "muted", setting), simulatedTag(bench.simulated)),
+    bench.why && notice(looks[bench.state].tone, sentence(bench.why)),
+    chamber?.fault &&
+      !live?.alarms.some(({ kind }) => kind === "chamber_down" || kind === "sensor_fault") &&
+      notice("warn", sentence(chamber.fault)),
+    live ? underWay(live, bench.now) : free(bench),
+  );
+}
+
+/**
+ * @param {Status} run
+ * @param {string} now
+ */
+function underWay(run, now) {
+  const { expected_finish: finish, alarms } = run;
+  const marks = run.units.slice(0, 128).map((unit) => h("span", `mark ${unitLook(unit).tone}`, icon(unitLook(unit).icon)));
+  return [
+    h("p", "line", h("span", {}, h("strong", {}, run.board), ` · ${capital(run.phase)}`), h("strong", {}, percent(earned(run)))),
+    progress(run),
+    h(
+      "p",
+      "line muted",
+      finish
+        ? [h("span", {}, `Ends ${moment(finish)}`), h("span", {}, `in ${between(now, finish)}`)]
+        : sentence(run.why ?? "no end is in sight"),
+    ),
+    h("div", `units${marks.length > 16 ? " many" : ""}`, h("div", "marks", marks), h("p", {}, unitCounts(run.units))),
+    alarms.length > 0 &&
+      h(
+        "ul",
+        "alarm-names",
+        alarms.slice(0, 3).map((alarm) => {
+          const look = alarm.acknowledged_by ? "warn" : "bad";
+          return h(
+            "li",
+            look,
+            icon("alert"),
+            alarmName(alarm.kind, alarm.subject),
+            alarm.acknowledged_by && h("small", {}, "acknowledged"),
+          );
+        }),
+        alarms.length > 3 && h("li", "bad", `and ${alarms.length - 3} more`),
+      ),
+  ];
+}
+
+/** @param {Bench} bench */
+function free({ name, run, state, slots }) {
+  return [
+    run
+      ? h(
+          "a",
+          { class: "last", href: `/runs/${run.id}` },
+          h("span", {}, "Last run: ", h("strong", {}, run.board), `, ${date(run.finished_at ?? run.started_at)}`),
+          badge(runLook(run)),
+        )
+      : h("p", "last muted", "No runs yet"),
+    h(
+      "p",
+      "line end",
+      h("span", "muted", count(slots, "slot")),
+      state === "idle" &&
+        mayOperate() &&
+        h("a", { class: "button", href: `/start?${new URLSearchParams({ bench: name })}` }, "Start a run"),
+    ),
+  ];
+}

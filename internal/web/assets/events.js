@@ -1,0 +1,64 @@
+// A run's events, newest first.
+import { get } from "./api.js";
+import { h, icon, patch } from "./dom.js";
+import { alarmName, between, capital, moment } from "./format.js";
+import { table } from "./parts.js";
+
+/** @type {Record<string, Look | undefined>} */
+const kinds = {
+  alarm_raised: { word: "Alarm", tone: "bad", icon: "alert" },
+  alarm_cleared: { word: "Cleared", tone: "good", icon: "tick" },
+  failure: { word: "Failure", tone: "bad", icon: "cross" },
+  anomaly: { word: "Anomaly", tone: "warn", icon: "bang" },
+  gap: { word: "Gap", tone: "warn", icon: "dash" },
+  action: { word: "Action", tone: "busy", icon: "play" },
+};
+
+const [firstLimit, mostLimit] = [12, 5000];
+
+export function eventLog() {
+  const element = h("section", { class: "card stack", id: "events" });
+  let limit = firstLimit;
+  let read = "";
+
+  /** @param {Run} run */
+  async function show(run) {
+    const wanted = `${run.records} ${limit}`;
+    if (wanted === read) return;
+    /** @type {EventList} */
+    const { events, before } = await get(`runs/${run.id}/events?limit=${limit}`);
+    read = wanted;
+    const more = () => {
+      limit = Math.min(limit * 5, mostLimit);
+      return show(run);
+    };
+    patch(
+      element,
+      h("h2", {}, "Events"),
+      table(["Time", "Kind", "What happened"], events.reverse().map(row)),
+      before !== undefined &&
+        h("p", {}, limit < mostLimit ? h("button", { onclick: more }, "Show earlier events") : "The events file has the rest."),
+    );
+  }
+  return { element, show };
+}
+
+/** @param {RunEvent} event */
+function row({ at, kind, name = "", subject, text, by, since }) {
+  const look = kinds[kind] ?? { word: capital(kind), tone: "quiet", icon: "ring" };
+  const about = kind.startsWith("alarm") ? alarmName(name, subject) : subject;
+  const lasted = since && (kind === "gap" || kind === "alarm_cleared") && `lasted ${between(since, at)}`;
+  return h(
+    "tr",
+    {},
+    h("td", "muted", moment(at, true)),
+    h("td", {}, h("span", `said ${look.tone}`, icon(look.icon), look.word)),
+    h(
+      "td",
+      {},
+      about && [h("strong", {}, about), " "],
+      kind === "alarm_cleared" ? lasted : [text, lasted && ` (${lasted})`],
+      by && h("span", "muted", ` — ${by}`),
+    ),
+  );
+}

@@ -1,0 +1,158 @@
+// The planner: a board table, a question, and its answer.
+import { answerView } from "./answer.js";
+import { explain, send } from "./api.js";
+import { h, patch } from "./dom.js";
+import { heading, labelled, notice } from "./parts.js";
+import { boardFields, questions, repeatedFields, tableFields } from "./questions.js";
+
+/** @param {HTMLElement} main */
+export function showPlanner(main) {
+  const picker = h("input", { type: "file", id: "boards", class: "unseen", accept: ".csv,.tsv,.txt,.xlsx" });
+  const [tabs, upload] = [h("div", { class: "segments", role: "group", "aria-label": "Question" }), h("span")];
+  const remove = h("button", { type: "button", class: "small", hidden: true, onclick: () => take(undefined) }, "Remove");
+  const drop = h("div", "drop", h("label", {}, picker, upload), remove);
+  const sourceForm = h(
+    "form",
+    "card stack",
+    h("h2", {}, "Boards"),
+    drop,
+    h("div", "fields", boardFields.map(labelled)),
+    h("details", {}, h("summary", {}, "How to read the table"), h("div", "fields", tableFields.map(labelled))),
+  );
+  const forms = questions.map(({ name, title, about, fields }) =>
+    h(
+      "form",
+      { class: "card stack", id: name },
+      h("h2", {}, title),
+      h("p", "muted", about),
+      h("div", "fields", fields.map(labelled)),
+      h("button", "primary", "Calculate"),
+    ),
+  );
+  const [said, answer] = [h("div", { id: "said", role: "status" }), h("div", { class: "stack", id: "answer" })];
+  main.append(heading("Planner"), tabs, h("div", "planner", h("div", "stack asks", sourceForm, forms), h("div", "stack", said, answer)));
+
+  /** @type {File | undefined} */
+  let table;
+  let at = 0;
+  let edition = 0;
+  const box = (/** @type {string} */ name) => /** @type {HTMLInputElement} */ (sourceForm.elements.namedItem(name));
+
+  /** @param {Record<string, string | number>} fields */
+  function formOf(fields) {
+    const data = new FormData();
+    for (const [name, value] of new FormData(sourceForm)) {
+      if (name in fields) continue;
+      for (const each of repeatedFields.includes(name) ? String(value).split(",") : [value]) data.append(name, each);
+    }
+    for (const [name, value] of Object.entries(fields)) data.append(name, String(value));
+    if (table) data.append("boards", table);
+    return data;
+  }
+  const asked = () => Object.fromEntries([...new FormData(forms[at])].map(([name, value]) => [name, String(value)]));
+  const request = (/** @type {string} */ name, /** @type {Record<string, string | number>} */ fields) =>
+    send(`planner/${name}`, { method: "POST", body: formOf(fields) });
+
+  /**
+   * The planner's messages name flags, which here are fields.
+   * @param {unknown} error
+   */
+  function refusal(error) {
+    const fields = [...questions[at].fields, ...boardFields, ...tableFields];
+    const label = (/** @type {string} */ text, /** @type {string} */ name) => {
+      const field = fields.find((each) => each.name === name.toLowerCase());
+      return field ? `“${field.label.replace(/ \(.*/, "")}”` : text;
+    };
+    return notice(
+      "bad",
+      explain(error)
+        .replace(/--([a-z-]+)/g, label)
+        .replace(/^([\w-]+)(?=: )/, label),
+    );
+  }
+
+  /**
+   * @param {string} name of the question
+   * @param {Record<string, string | number>} fields
+   */
+  async function download(name, fields) {
+    try {
+      const response = await request(name, fields);
+      const named = /filename(?:\*=utf-8''(.*)|="?([^"]*))/.exec(response.headers.get("Content-Disposition") ?? "");
+      const file = named?.[1] ? decodeURIComponent(named[1]) : (named?.[2] ?? name);
+      const link = h("a", { href: URL.createObjectURL(await response.blob()), download: file });
+      link.click();
+      setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+      patch(
+        said,
+        name === "draft" &&
+          notice("good", `Saved ${file}. Add the jig’s checks at its end, and put it in the station’s procedures folder.`),
+      );
+    } catch (error) {
+      patch(said, refusal(error));
+    }
+    said.scrollIntoView({ block: "nearest" });
+  }
+
+  async function calculate(insist = false) {
+    const [question, fields, mine] = [questions[at], asked(), ++edition];
+    const hasBoard = table || box("ea").value || box("mtbf").value || ["success-run", "classes"].includes(question.name);
+    patch(said);
+    if (!hasBoard && !insist)
+      return patch(answer, h("div", "card empty", "Choose a board table, or give one board’s MTBF target and activation energy."));
+    try {
+      const isDraft = question.name === "draft";
+      const response = await request(question.name, isDraft ? fields : { ...fields, format: "layout" });
+      const result = isDraft ? await response.text() : /** @type {Layout} */ (await response.json());
+      if (mine !== edition) return;
+      const save = (/** @type {string} */ format) => download(question.name, isDraft ? fields : { ...fields, format });
+      patch(
+        answer,
+        answerView(result, question, save, (cell) => download("draft", { ...cell })),
+      );
+    } catch (error) {
+      if (mine === edition) patch(answer, refusal(error));
+    }
+  }
+
+  /** @param {File | undefined} file */
+  async function take(file) {
+    // A copy, since a browser will not read a file again once it has been saved anew.
+    table = file && new File([await file.arrayBuffer()], file.name);
+    picker.value = "";
+    remove.hidden = !table;
+    box("ea").disabled = Boolean(table);
+    const invitation = [
+      h("strong", {}, "Choose a board table"),
+      h("small", {}, "CSV or XLSX, with board, mtbf_h, quantity, fit, and ea_ev or class"),
+    ];
+    patch(upload, table ? [h("strong", {}, table.name), h("small", {}, "Choose it again after you change it")] : invitation);
+    calculate();
+  }
+
+  /** @param {number} place */
+  function turnTo(place) {
+    at = place;
+    forms.forEach((form, i) => (form.hidden = i !== at));
+    box("mtbf").disabled = questions[at].name === "success-run";
+    const tab = (/** @type {Question} */ { name, title }, /** @type {number} */ i) =>
+      h("button", { "aria-pressed": String(i === at), "data-question": name, onclick: () => turnTo(i) }, title);
+    patch(tabs, questions.map(tab));
+    calculate();
+  }
+
+  for (const form of [sourceForm, ...forms]) {
+    form.onchange = (event) => (event.target === picker ? picker.files?.[0] && take(picker.files[0]) : calculate());
+    form.onsubmit = (event) => {
+      event.preventDefault();
+      calculate(true);
+    };
+  }
+  drop.ondragover = () => false;
+  drop.ondrop = (event) => {
+    event.preventDefault();
+    take(event.dataTransfer?.files[0] ?? table);
+  };
+  turnTo(0);
+  take(undefined);
+}

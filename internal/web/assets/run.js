@@ -1,0 +1,195 @@
+// A run, live or past.
+import { actionButtons, askAndAct } from "./actions.js";
+import { explain, get, Refusal, root, watch } from "./api.js";
+import { runCharts } from "./charts.js";
+import { h, icon, patch } from "./dom.js";
+import { eventLog } from "./events.js";
+import { alarmName, between, capital, celsius, date, earned, hours, moment, number, percent, planOf, sentence } from "./format.js";
+import { badge, heading, notice, progress, runLook, simulatedTag, temperature, unsafeNotice } from "./parts.js";
+import { mayOperate } from "./session.js";
+import { unitBoard } from "./units.js";
+
+const phases = ["preflight", "ramp", "settle", "soak", "cool-down", "final check", "done"];
+
+/**
+ * @param {HTMLElement} main
+ * @param {string} id
+ */
+export function showRun(main, id) {
+  const [head, alarms, figures, units, files] = [
+    h("div", "stack"),
+    h("div", { class: "stack", id: "alarms", "aria-live": "polite" }),
+    h("div", "stack"),
+    h("section", "card stack"),
+    h("div"),
+  ];
+  const [charts, log] = [runCharts(), eventLog()];
+  const page = h("div", "stack run", head, alarms, figures, charts.overTime, units, charts.measurements, log.element, files);
+  /** @type {Run} */
+  let run;
+  let chosen = "";
+
+  /** @param {Action} action */
+  const act = (action) => askAndAct(run, action).then(refresh);
+  /** @param {string} serial */
+  function choose(serial) {
+    chosen = serial === chosen ? "" : serial;
+    show();
+  }
+  function show() {
+    patch(head, header(run, act));
+    patch(
+      alarms,
+      stateNotice(run),
+      unsafeNotice(run),
+      run.alarms.map((alarm) => alarmRow(alarm, act)),
+    );
+    patch(figures, stepper(run), h("div", "figures", keyFigures(run)));
+    patch(units, unitBoard(run, chosen, choose, act));
+    patch(files, fileLinks(run));
+    if (!page.isConnected) main.replaceChildren(page);
+    charts.show(run, chosen);
+  }
+  const refresh = watch(async () => {
+    try {
+      run = await get(`runs/${run?.id ?? id}`);
+    } catch (error) {
+      if (run || !(error instanceof Refusal) || error.status === 401) throw error;
+      return patch(main, heading("This run cannot be shown"), notice("bad", explain(error)));
+    }
+    show();
+    await log.show(run);
+  });
+}
+
+/**
+ * @param {Run} run
+ * @param {(action: Action) => void} act
+ */
+function header(run, act) {
+  const report = h(
+    "a",
+    { class: run.verdict ? "button primary" : "button", href: `${root}runs/${run.id}/files/report.html`, target: "_blank" },
+    run.verdict ? "Report" : "Interim report",
+  );
+  const about = [
+    run.procedure.title,
+    run.customer && `for ${run.customer}`,
+    `started ${moment(run.started_at)}${run.operator && ` by ${run.operator}`}`,
+    run.id,
+  ];
+  return h(
+    "div",
+    {},
+    heading(
+      `${run.board} on ${run.bench}`,
+      badge(runLook(run)),
+      simulatedTag(run.simulated),
+      h("div", "row tight controls", mayOperate() && actionButtons(run, act), report),
+    ),
+    h("p", "muted", about.filter(Boolean).join(" · ")),
+  );
+}
+
+/** @param {Run} run */
+function stateNotice(run) {
+  const look = runLook(run);
+  if (run.verdict) {
+    const text = [sentence(run.why ?? ""), run.simulated && " The run was simulated, and says nothing of real boards."];
+    return h(
+      "div",
+      { class: `verdict ${look.tone}`, id: "verdict" },
+      icon(look.icon),
+      h("strong", {}, look.word.toUpperCase()),
+      h("p", {}, text),
+    );
+  }
+  const told = run.alarms.some((alarm) => alarm.kind === "paused");
+  return run.state === "paused" && !told && notice("warn", h("strong", {}, "Paused. "), sentence(run.why ?? ""));
+}
+
+/**
+ * @param {Alarm} alarm
+ * @param {(action: Action) => void} act
+ */
+function alarmRow({ id, kind, subject, text, since, acknowledged_by: by }, act) {
+  const button = h("button", { "data-action": "acknowledge", onclick: () => act({ kind: "acknowledge", alarm_id: id }) }, "Acknowledge");
+  return h(
+    "div",
+    { class: `notice alarm ${by ? "warn" : "bad"}`, "data-key": id },
+    icon("alert"),
+    h("p", {}, h("strong", {}, alarmName(kind, subject)), h("span", "muted", ` since ${moment(since)}`), h("br"), text),
+    by ? h("span", "heeded", `Acknowledged by ${by}`) : mayOperate() && button,
+  );
+}
+
+/** @param {Run} run */
+function stepper(run) {
+  const at = phases.indexOf(run.phase);
+  const steps = phases.slice(0, -1).map((phase, place) => {
+    const attributes = { class: place < at && "past", "aria-current": place === at && "step" };
+    return h("li", attributes, place < at && icon("tick"), capital(phase));
+  });
+  return !run.verdict && h("ol", { class: "phases", "aria-label": "Phases" }, steps);
+}
+
+/** @param {Run} run */
+function keyFigures(run) {
+  const { procedure: p, chamber, finished_at: finished, expected_finish: finish } = run;
+  const tile = (/** @type {string} */ title, /** @type {Child} */ figure, /** @type {Child} */ note) =>
+    h("section", "card", h("h2", {}, title), figure, h("p", "muted", note));
+  const figure = (/** @type {string} */ text, small = "") => h("p", "figure", text, small && h("small", {}, small));
+  // A run that nobody drives has only an old reading, which must not pass for the present one.
+  const reading = chamber?.stale ? null : (chamber ?? (run.state === "running" ? run : null));
+  const band = `${number(p.setpoint_c, 1)} ± ${celsius(p.tolerance_k)}`;
+  const setTo = typeof reading?.setpoint_c === "number" ? `Set to ${celsius(reading.setpoint_c)}. ` : "";
+  const shown = `at ${percent(run.confidence)}; the target is ${hours(run.target_mtbf_h)}`;
+  return [
+    finished
+      ? tile("MTBF shown", figure(`≥ ${number(run.mtbf_lower_h, run.mtbf_lower_h < 100 ? 3 : 0)}`, "h"), shown)
+      : tile("Chamber", temperature(reading?.temp_c), `${setTo}The band is ${band}.`),
+    tile("Exposure", [figure(number(100 * earned(run), 1), "%"), progress(run)], `${hours(run.exposure_h)} of ${hours(run.required_h)}`),
+    tile("Failures", figure(String(run.failures)), [
+      capital(planOf(p)),
+      !finished && `. MTBF ≥ ${hours(run.mtbf_lower_h)} so far, of ${hours(run.target_mtbf_h)}.`,
+    ]),
+    finished
+      ? tile("Finished", figure(date(finished)), `after ${between(run.started_at, finished)}, tested at ${band}`)
+      : finish
+        ? tile("Ends in", figure(between(run.polled_at ?? run.started_at, finish)), `${moment(finish)}, if nothing goes wrong`)
+        : tile("Ends in", h("p", "figure unknown", "Not known"), run.state === "paused" && "A paused run earns nothing."),
+  ];
+}
+
+/** @param {Run} run */
+function fileLinks(run) {
+  const group = (/** @type {string} */ title, /** @type {string} */ name, /** @type {string[]} */ formats) => {
+    const links = formats.map((format) => {
+      const href = `${root}runs/${run.id}/files/${name}.${format}`;
+      return h(
+        "a",
+        { class: "button small", href, target: "_blank", "aria-label": `${title} as ${format.toUpperCase()}` },
+        format.toUpperCase(),
+      );
+    });
+    return h("div", {}, h("h3", {}, title), h("p", "row tight", links));
+  };
+  const [documents, tables] = [
+    ["html", "pdf"],
+    ["xlsx", "csv"],
+  ];
+  return h(
+    "section",
+    "card stack",
+    h("h2", {}, "Documents and data"),
+    h(
+      "div",
+      "files",
+      group(run.verdict ? "Test report" : "Interim report", "report", documents),
+      group("Test procedure", "procedure", documents),
+      group("Observations", "observations", tables),
+      group("Events", "events", tables),
+      group("Units’ lives", "lives", tables),
+    ),
+  );
+}

@@ -1,0 +1,64 @@
+// A box for each slot's serial number, for a keyboard, a scanner, or a column pasted from a spreadsheet.
+import { h, patch } from "./dom.js";
+import { notice } from "./parts.js";
+
+/**
+ * Returns the serial numbers up to the last that is given, so that the station can refuse a gap.
+ * @param {HTMLElement} container
+ */
+export function serialsIn(container) {
+  const serials = [...container.querySelectorAll("input")].map((box) => box.value.trim());
+  return serials.slice(0, serials.findLastIndex(Boolean) + 1);
+}
+
+/**
+ * @param {Bench} bench
+ * @param {string[]} serials that are given already
+ */
+export function serialInputs(bench, serials) {
+  /** @type {HTMLInputElement[]} */
+  const boxes = [];
+  const advice = h("div", { role: "status" });
+  const advise = (/** @type {string | false} */ text) => patch(advice, text && notice("warn", text));
+  const overflow = (/** @type {number} */ more) => advise(more > 0 && `The bench has no slot for the last ${more}, which were left out.`);
+
+  /** @param {string} label */
+  function newBox(label) {
+    const place = boxes.length;
+    const box = h("input", {
+      value: serials[place],
+      "aria-label": label,
+      autocomplete: "off",
+      autocapitalize: "characters",
+      spellcheck: "false",
+    });
+    box.onkeydown = (event) => {
+      if (event.key !== "Enter" || event.isComposing || !box.value.trim()) return;
+      // A scan too many must not be added to the last number.
+      boxes[place + 1]?.focus();
+      if (boxes[place + 1]) boxes[place + 1].select();
+      else box.blur();
+    };
+    box.onchange = () =>
+      advise(/[ㄱ-ㅣ]/.test(box.value) && `“${box.value}” looks scanned with Korean input on. Switch to English, and scan it again.`);
+    box.onpaste = (event) => {
+      const pasted = (event.clipboardData?.getData("text") ?? "").trim().split(/ *(?:\r\n|[\r\n\t,;]) */);
+      if (pasted.length < 2) return;
+      event.preventDefault();
+      boxes.slice(place, place + pasted.length).forEach((each, i) => (each.value = pasted[i]));
+      overflow(place + pasted.length - boxes.length);
+      box.dispatchEvent(new Event("input", { bubbles: true }));
+    };
+    boxes.push(box);
+    return box;
+  }
+
+  const jigs = bench.jigs.map(({ name, slots }) => {
+    const seats = Array.from({ length: slots }, (_, i) =>
+      h("label", "slot", h("span", {}, String(i + 1)), newBox(`${name}, slot ${i + 1}`)),
+    );
+    return h("div", {}, h("h3", {}, name), h("div", "slots", seats));
+  });
+  overflow(serials.length - boxes.length);
+  return [h("p", "muted", "Type or scan each one, from the first slot on, or paste a column."), ...jigs, advice];
+}

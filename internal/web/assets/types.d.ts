@@ -1,0 +1,216 @@
+// The API's JSON, as docs/api.md gives it.
+
+type Child = Node | string | false | null | undefined | Child[];
+type Tone = "good" | "busy" | "warn" | "bad" | "quiet";
+
+interface Look {
+  word: string;
+  tone: Tone;
+  icon: string;
+}
+
+interface About {
+  program: string;
+  account: { name: string; role: "viewer" | "operator" } | null;
+  webhook: { host: string; sent: number; waiting: number; dropped: number; error?: string } | null;
+}
+
+interface Chamber {
+  up: boolean;
+  temp_c: number | null;
+  setpoint_c: number | null;
+  fault?: string;
+  at: string;
+  stale: boolean;
+}
+
+interface Bench {
+  name: string;
+  state: "idle" | "checking" | "running" | "paused" | "held" | "unavailable";
+  why?: string;
+  simulated: boolean;
+  jigs: { name: string; slots: number }[];
+  slots: number;
+  now: string;
+  chamber: Chamber | null;
+  run: Status | null;
+}
+
+interface BenchList {
+  benches: Bench[];
+  problems: string[];
+}
+
+interface Alarm {
+  id: number;
+  kind: string;
+  subject?: string;
+  text: string;
+  since: string;
+  acknowledged_by?: string;
+}
+
+interface Unit {
+  serial: string;
+  state: "ok" | "failed" | "unobserved" | "withdrawn";
+  exposure_h: number;
+  jig: string;
+  slot: number;
+  reason?: string;
+  misses?: number;
+  last_pass?: string;
+  first_miss?: string;
+  replaced_by?: string;
+}
+
+interface Status {
+  id: string;
+  state: "running" | "paused" | "finished";
+  verdict: "pass" | "fail" | "inconclusive" | null;
+  required_h: number;
+  exposure_h: number;
+  failures: number;
+  mtbf_lower_h: number;
+  units: Unit[];
+  why?: string;
+  phase: string;
+  board: string;
+  bench: string;
+  simulated: boolean;
+  target_mtbf_h: number;
+  confidence: number;
+  temp_c: number | null;
+  setpoint_c: number | null;
+  safe: boolean;
+  alarms: Alarm[];
+  started_at: string;
+  polled_at?: string;
+  finished_at?: string;
+  expected_finish?: string;
+}
+
+interface Procedure {
+  board: string;
+  title: string;
+  example: boolean;
+  samples?: number;
+  target_mtbf_h: number;
+  confidence: number;
+  allowed_failures: number;
+  sequential: boolean;
+  setpoint_c: number;
+  tolerance_k: number;
+  af: number;
+  measurements: { check: string; name: string; unit?: string }[];
+}
+
+interface Offer {
+  name: string;
+  built_in: boolean;
+  procedure: Procedure | null;
+  error?: string;
+}
+
+interface Run extends Status {
+  procedure: Procedure;
+  operator: string;
+  customer: string;
+  records: number;
+  chamber: Chamber | null;
+  values: Record<string, (number | null)[] | undefined>;
+}
+
+interface RunList {
+  runs: Status[];
+  unreadable: string[];
+  before?: string;
+}
+
+interface RunEvent {
+  record: number;
+  at: string;
+  kind: string;
+  name?: string;
+  subject?: string;
+  text: string;
+  by?: string;
+  since?: string;
+}
+
+interface EventList {
+  events: RunEvent[];
+  before?: number;
+}
+
+interface Action {
+  kind: "pause" | "resume" | "abort" | "note" | "rule_failed" | "withdraw" | "replace" | "acknowledge";
+  serial?: string;
+  alarm_id?: number;
+}
+
+interface Finding {
+  level: "ok" | "warning" | "problem";
+  subject: string;
+  text: string;
+}
+
+interface Preflight {
+  ready: boolean;
+  findings: Finding[];
+}
+
+interface Preview {
+  procedure: Procedure;
+  units: { serial: string }[];
+  required_h: number;
+  hours: number;
+  most_hours: number;
+  expected_finish?: string;
+  consumer_risk: number;
+  producer_risk: number;
+  discrimination: number;
+  findings: Finding[];
+}
+
+interface DraftCell {
+  board: string;
+  temp: number;
+  samples: number;
+  confidence: number;
+  failures: number;
+}
+
+interface Section {
+  title: string;
+  head: string[][];
+  labels: number;
+  rows: { text: string; above_design_limit?: boolean; draft?: DraftCell }[][];
+  notes: string[];
+}
+
+interface Layout {
+  sections: Section[];
+  assumptions: string[];
+  warnings: string[];
+  charts: string[];
+}
+
+// A field of a form. One that is a switch sends "true" when it is on.
+interface Field {
+  name: string;
+  label: string;
+  value?: string;
+  hint?: string;
+  placeholder?: string;
+  required?: boolean;
+  type?: "switch" | "password";
+  autocomplete?: string;
+}
+
+interface Question {
+  name: string;
+  title: string;
+  about: string;
+  fields: Field[];
+  csv?: boolean;
+}
