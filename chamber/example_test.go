@@ -51,15 +51,15 @@ func Example() {
 }
 
 func ExampleSettings_Check() {
-	profile, err := chamber.LoadProfile("omron-e5cc")
+	profile, err := chamber.LoadProfile("watlow-pm")
 	if err != nil {
 		log.Fatal(err)
 	}
 	settings := chamber.Settings{URL: "rtu://COM3", UnitID: 1, Serial: chamber.Serial{Baud: 9600}}
 	fmt.Println(settings.Check(profile))
-	settings.Units = "C"
+	settings.Units, settings.WordOrder = "C", "low_first"
 	fmt.Println(settings.Check(profile))
 	// Output:
-	// units: profile omron-e5cc does not tell its units; add "units: C" or "units: F", as the controller sends them
+	// units: a watlow-pm does not tell its units; add "units: C" or "units: F", as the controller sends them
 	// <nil>
 }

@@ -75,13 +75,13 @@ func (s Settings) checkLink(device modbus.Config) error {
 func (p Profile) checkComplete() error {
 	switch {
 	case p.UnitsRegister != nil && p.Units != "":
-		return input.Keyf("units", "profile %s tells its own units; remove this key", p.Name)
+		return input.Keyf("units", "a %s tells its own units; remove this key", p.Name)
 	case p.DecimalsRegister != nil && p.Decimals != nil:
-		return input.Keyf("decimals", "profile %s tells its own decimals; remove this key", p.Name)
+		return input.Keyf("decimals", "a %s tells its own decimals; remove this key", p.Name)
 	case p.UnitsRegister == nil && p.Units == "":
-		return input.Keyf("units", `profile %s does not tell its units; add "units: C" or "units: F", as the controller sends them`, p.Name)
+		return input.Keyf("units", `a %s does not tell its units; add "units: C" or "units: F", as the controller sends them`, p.Name)
 	case p.DecimalsRegister == nil && p.Decimals == nil && (!p.Temperature.IsFloat() || !p.Setpoint.IsFloat()):
-		return input.Keyf("decimals", `profile %s does not tell its decimals; add "decimals: 1" if the panel shows 25.0, or 0 if 25`, p.Name)
+		return input.Keyf("decimals", `a %s does not tell its decimals; add "decimals: 1" if the panel shows 25.0, or 0 if 25`, p.Name)
 	}
 	for _, register := range []*Register{&p.Temperature, &p.Setpoint, p.SetpointMin, p.SetpointMax, p.DecimalsRegister} {
 		if register == nil {

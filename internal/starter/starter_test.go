@@ -40,8 +40,7 @@ func load(t *testing.T, benchPath, procedurePath string) run.Order {
 	procedure, err := procedures.Load(procedurePath)
 	must(t, err)
 	must(t, b.CheckFor(procedure))
-	addresses := append(b.Links().JigPorts, b.Chamber.URL)
-	for _, address := range addresses {
+	for _, address := range append(b.Links().JigPorts, b.Chamber.URL) {
 		if _, host, onTCP := strings.Cut(address, "tcp://"); onTCP && !strings.HasPrefix(host, "127.0.0.1:") {
 			t.Errorf("%s would reach %s", benchPath, address)
 		}
