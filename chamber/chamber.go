@@ -98,6 +98,8 @@ func (c *Chamber) interpret(ctx context.Context, rawTemp, rawSetpoint float64) (
 	}
 	for _, condition := range c.profile.Conditions {
 		switch holds, err := c.test(ctx, condition); {
+		case condition.Means == MeansNotInCharge && errors.Is(err, modbus.IllegalAddress):
+			// It only explains a temperature that is read anyway, so a model that lacks it can still be used.
 		case err != nil:
 			return Reading{}, err
 		case holds && condition.Means == MeansSensorFault:

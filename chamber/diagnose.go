@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/stressbench/stressbench/internal/link"
@@ -146,18 +147,22 @@ func (c *Chamber) doubts(reading Reading) (warnings []string) {
 	return warnings
 }
 
+// checkRange passes a controller that lacks its limits, or has none set: every write is read back anyway.
 func (c *Chamber) checkRange(ctx context.Context, setpointC float64) error {
+	limitsC := []float64{math.Inf(-1), math.Inf(1)}
 	for i, register := range []*Register{c.profile.SetpointMin, c.profile.SetpointMax} {
 		if register == nil {
 			continue
 		}
-		raw, err := c.read(ctx, "set-point limit", *register)
-		if err != nil {
+		switch raw, err := c.read(ctx, "set-point limit", *register); {
+		case err == nil:
+			limitsC[i] = c.scale.celsius(*register, raw)
+		case !errors.Is(err, modbus.IllegalAddress):
 			return err
 		}
-		if limitC := c.scale.celsius(*register, raw); i == 0 && setpointC < limitC || i == 1 && setpointC > limitC {
-			return fmt.Errorf("the controller's set-point limit of %g °C shuts out %g °C; change the limit at the panel", limitC, setpointC)
-		}
+	}
+	if nearestC := max(limitsC[0], min(setpointC, limitsC[1])); nearestC != setpointC && limitsC[0] < limitsC[1] {
+		return fmt.Errorf("the controller's set-point limit of %g °C shuts out %g °C; change the limit at the panel", nearestC, setpointC)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"maps"
 	"strings"
 	"testing"
 
@@ -96,6 +97,17 @@ func TestSetpointLimits(t *testing.T) {
 		t.Errorf("got %q, %v", warnings, problem)
 	}
 	b.wantWrites(t, write{6, 300, []uint16{690}}, write{6, 300, []uint16{700}})
+}
+
+func TestAControllerMayLackItsLimitsAndMode(t *testing.T) {
+	t.Parallel()
+	for _, held := range []words{{}, {602: 0, 603: 0}} {
+		maps.Copy(held, words{100: 230, 101: 0, 300: 230, 606: 1, 901: 1})
+		_, url := listen(t, "tcp", newBank(held, nil).serve)
+		if _, problem := diagnose(t, connect(t, "watlow-f4", url)); problem != nil {
+			t.Errorf("%v: %v", held, problem)
+		}
+	}
 }
 
 func TestFrostReadAsUnsignedIsNamed(t *testing.T) {

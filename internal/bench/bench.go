@@ -132,6 +132,9 @@ func checkName(name string) error {
 // checkDistinct refuses a jig that could be taken for an earlier one.
 func (b *Bench) checkDistinct(index int) error {
 	jig := b.Jigs[index]
+	if jig.Name == "chamber" {
+		return input.Keyf("name", "names the chamber in metrics and alarms; rename the jig")
+	}
 	if !jig.IsModbus() && samePort(jig.Port, b.Chamber.endpoint().Port) {
 		return input.Keyf("port", "is the chamber's port; give the jig's own")
 	}

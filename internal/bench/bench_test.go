@@ -42,6 +42,7 @@ func TestMistakesNameTheirLineAndMend(t *testing.T) {
 		{"safe_c: 25", "safe_c: 40", "b.yaml:6: chamber.safe_c: 40 °C is not below open_below_c"},
 		{"safe_c: 25", "register_map: {}", "unknown key"},
 		{"name: right", "name: left", "b.yaml:10: jigs[1].name: "},
+		{"name: right", "name: chamber", "names the chamber"},
 		{"COM5", "com4", "b.yaml:10: jigs[1].port: is the port of left too"},
 		{"COM5", "tcp://127.0.0.1:5020", "is the chamber's port"},
 		{"COM5, baud: 9600", "COM5", "jigs[1].baud: a serial port needs its speed"},

@@ -144,7 +144,7 @@ func (l *Ledger) secure(securing Securing) error {
 		return errors.New("a running chamber cannot be made safe; pause the run first")
 	}
 	l.Safe = securing.Fault == ""
-	l.toggle(NotSafe, "", prefixed("the safe set point could not be written, so the chamber may be hot: ", securing.Fault))
+	l.toggle(NotSafe, "", prefixed("the safe set point has not taken, so the chamber may be hot: ", securing.Fault))
 	if l.Safe {
 		l.tell(Event{Kind: SafeEvent, Text: fmt.Sprintf("the safe set point of %g °C was written and read back", l.Plan.Bench.Chamber.SafeC)})
 	}

@@ -150,6 +150,16 @@ func TestMakingSafeIsRetriedUntilItIsReadBack(t *testing.T) {
 	}
 }
 
+func TestAHotChamberThatRunsItsOwnProgramIsNotCalledSafe(t *testing.T) {
+	r := shortTrial(t, simlab.Config{})
+	r.at(2*hour, r.do("chamber no_cooling"))
+	r.fault(2*hour, 3*hour+11*time.Minute, "chamber own_program")
+	r.at(3*hour-time.Minute, func() { r.post(ledger.Pause) })
+	if r.want(t, must(r.start(t.Context())), "paused"); r.clock.Elapsed() < 3*hour+11*time.Minute {
+		t.Errorf("called safe after %v", r.clock.Elapsed())
+	}
+}
+
 func TestASignalPausesAndAnUnreachableChamberIsOwnedUpTo(t *testing.T) {
 	r := shortTrial(t, simlab.Config{})
 	ctx, stop := context.WithCancelCause(t.Context())

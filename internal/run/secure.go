@@ -22,16 +22,18 @@ func (c *Controller) secure(ctx context.Context) {
 	backoff := clock.Backoff{First: 100 * time.Millisecond, Cap: 2 * time.Second}
 	var toldToStop *time.Duration
 	for attempt := 0; !c.running(); attempt++ {
-		fault := guarded(func() error {
-			_, err := c.rig.chamber.Set(lasting, c.rig.bench.Chamber.SafeC)
+		var cool bool
+		fault := guarded(func() (err error) {
+			cool, err = c.setSafe(lasting)
 			return err
 		})
 		var warning error
 		if attempt == 0 {
 			warning = c.rig.teardown(lasting, c.Ledger().Units)
 		}
-		if fault == nil {
-			warning = errors.Join(warning, c.switchOffIfCool(lasting))
+		// A hot chamber is left running, since it cools faster than one that is off.
+		if cool && c.Ledger().State == ledger.Finished {
+			warning = errors.Join(warning, c.rig.chamber.Stop(lasting))
 		}
 		if attempt == 0 || fault == nil {
 			c.recordWhenAble(ledger.Entry{Securing: &ledger.Securing{Fault: textOf(fault), Warning: textOf(warning)}})
@@ -55,16 +57,17 @@ func (c *Controller) secureOnce(ctx context.Context) {
 	c.secure(over)
 }
 
-// switchOffIfCool leaves a hot chamber running, since it cools faster than one that is off.
-func (c *Controller) switchOffIfCool(ctx context.Context) error {
-	if c.Ledger().State != ledger.Finished {
-		return nil
+func (c *Controller) setSafe(ctx context.Context) (cool bool, err error) {
+	if _, err := c.rig.chamber.Set(ctx, c.rig.bench.Chamber.SafeC); err != nil {
+		return false, err
 	}
 	reading := AsReading(c.rig.chamber.Read(ctx))
-	if c.tell(Update{Chamber: &reading}); !reading.Valid() || reading.TempC > c.rig.bench.Chamber.OpenBelowC {
-		return nil
+	c.tell(Update{Chamber: &reading})
+	cool = reading.Valid() && reading.TempC <= c.rig.bench.Chamber.OpenBelowC
+	if reading.NotInCharge != "" && !cool {
+		return false, errors.New("it reads back, but is not being followed: " + reading.NotInCharge)
 	}
-	return c.rig.chamber.Stop(ctx)
+	return cool, nil
 }
 
 func textOf(err error) string {
