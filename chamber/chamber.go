@@ -52,7 +52,8 @@ func New(profile Profile, settings Settings, limitC float64) (*Chamber, error) {
 // Close releases the link. It leaves the set point as it is.
 func (c *Chamber) Close() { c.device.Close() }
 
-// Read returns the chamber's state. An error means that it is unknown.
+// Read returns the chamber's state. An error means that it is unknown;
+// but a temperature above the design limit is returned with it, if that much was read.
 func (c *Chamber) Read(ctx context.Context) (Reading, error) {
 	// A number can be trusted only between two equal readings of its scale. The last
 	// call's serves as the first, so a second pass is needed only after a change.
@@ -100,6 +101,8 @@ func (c *Chamber) interpret(ctx context.Context, rawTemp, rawSetpoint float64) (
 		switch holds, err := c.test(ctx, condition); {
 		case condition.Means == MeansNotInCharge && errors.Is(err, modbus.IllegalAddress):
 			// It only explains a temperature that is read anyway, so a model that lacks it can still be used.
+		case err != nil && reading.SensorFault == "" && reading.TempC > c.limitC:
+			return Reading{TempC: reading.TempC, Scale: reading.Scale}, err
 		case err != nil:
 			return Reading{}, err
 		case holds && condition.Means == MeansSensorFault:

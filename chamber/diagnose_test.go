@@ -3,8 +3,8 @@ package chamber_test
 import (
 	"errors"
 	"io"
-	"path/filepath"
 	"maps"
+	"path/filepath"
 	"strings"
 	"testing"
 

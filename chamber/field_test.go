@@ -294,6 +294,14 @@ func TestAnotherProgramHoldsTheOnlyTCPSlot(t *testing.T) {
 	r.wantRecovery(t, 23, 23)
 }
 
+func TestAnOverTemperatureIsToldEvenIfTheStatusCannotBeRead(t *testing.T) {
+	t.Parallel()
+	_, url := listen(t, "tcp", newBank(words{100: 950, 300: 700, 606: 1, 901: 1}, nil).serve)
+	if reading, err := connect(t, "watlow-f4", url).Read(t.Context()); err == nil || reading.TempC != 95 {
+		t.Errorf("%+v, %v", reading, err)
+	}
+}
+
 func TestAClosedChamberGivesAnError(t *testing.T) {
 	t.Parallel()
 	r := simulate(t, "watlow-f4", "tcp")

@@ -6,9 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/stressbench/stressbench/procedures"
@@ -39,13 +37,22 @@ type Result struct {
 
 // wire is a protocol. An error from it means that nothing in the cycle can be trusted.
 type wire interface {
-	// begin opens a cycle, and reports whether the jig may have lost its set-up since the last.
-	begin(ctx context.Context) (restarted bool, err error)
+	// begin opens a cycle, and reports what has happened to the jig since the last.
+	begin(ctx context.Context) (upset, error)
 	exchange(ctx context.Context, step *procedures.Step, unit Unit) (answer, error)
 	// end shows that the jig is alive and is the right one.
 	end(ctx context.Context) error
 	close()
 }
+
+// upset is a reason to think that a jig has lost its set-up.
+type upset int
+
+const (
+	undisturbed upset = iota
+	outage            // it may have
+	rebooted
+)
 
 // answer is a jig's reply to one step. Both texts are empty if it was as expected.
 type answer struct {
@@ -59,9 +66,12 @@ type Jig struct {
 	procedure *procedures.Procedure
 	wire      wire
 	measured  [][]procedures.Measurement // by check
-	jigReady  bool
-	ready     map[Unit]bool // units that have been sent set-up steps; true if they took them all
 	doubted   map[Unit]bool
+
+	jigReady    bool
+	ready       map[Unit]bool // units that have been sent set-up steps; true if they took them all
+	afterOutage bool
+	leaving     map[Unit]*leaver
 }
 
 // New returns a jig that carries out a procedure. The caller must Close it.
@@ -69,7 +79,7 @@ func New(settings Settings, procedure *procedures.Procedure) (*Jig, error) {
 	if err := errors.Join(settings.Check(), settings.CheckFor(procedure)); err != nil {
 		return nil, err
 	}
-	jig := &Jig{procedure: procedure, ready: map[Unit]bool{}, doubted: map[Unit]bool{}}
+	jig := &Jig{procedure: procedure, ready: map[Unit]bool{}, leaving: map[Unit]*leaver{}}
 	for _, check := range procedure.Checks {
 		jig.measured = append(jig.measured, check.Measurements())
 	}
@@ -91,13 +101,8 @@ func (j *Jig) Poll(ctx context.Context, units []Unit) ([]Result, error) {
 	if err := j.begin(ctx); err != nil {
 		return nil, err
 	}
-	for unit := range j.ready {
-		if !slices.Contains(units, unit) {
-			delete(j.ready, unit)
-			if _, err := j.carryOut(ctx, j.procedure.Teardown, false, []Unit{unit}); err != nil {
-				return nil, err
-			}
-		}
+	if err := j.tearDownLeavers(ctx, units); err != nil {
+		return nil, err
 	}
 	unready, err := j.setUp(ctx, units)
 	if err != nil {
@@ -121,61 +126,8 @@ func (j *Jig) Poll(ctx context.Context, units []Unit) ([]Result, error) {
 	if err := j.wire.end(ctx); err != nil {
 		return nil, err
 	}
+	j.judgeOutage(results)
 	return results, nil
-}
-
-func (j *Jig) begin(ctx context.Context) error {
-	restarted, err := j.wire.begin(ctx)
-	if restarted {
-		j.jigReady = false
-		for unit := range j.ready {
-			j.ready[unit] = false
-		}
-	}
-	return err
-}
-
-func (j *Jig) setUp(ctx context.Context, units []Unit) (unready map[Unit]answer, err error) {
-	waiting := slices.DeleteFunc(slices.Clone(units), func(unit Unit) bool { return j.ready[unit] })
-	if j.jigReady && len(waiting) == 0 {
-		return nil, nil
-	}
-	unready, err = j.carryOut(ctx, j.procedure.Setup, !j.jigReady, waiting)
-	j.jigReady = j.jigReady || err == nil
-	for _, unit := range waiting {
-		_, refused := unready[unit]
-		j.ready[unit] = err == nil && !refused
-	}
-	return unready, err
-}
-
-// carryOut sends set-up or tear-down steps, and returns the units that did not take theirs.
-func (j *Jig) carryOut(ctx context.Context, steps []procedures.Step, wholeJig bool, units []Unit) (map[Unit]answer, error) {
-	refused := map[Unit]answer{}
-	for i := range steps {
-		step, targets := &steps[i], units
-		if !step.PerUnit() {
-			if targets = nil; wholeJig {
-				targets = []Unit{{}}
-			}
-		}
-		for _, unit := range targets {
-			if _, skip := refused[unit]; skip {
-				continue
-			}
-			got, err := j.take(ctx, step, unit)
-			switch {
-			case err != nil:
-				return nil, err
-			case got.wrong+got.doubt == "":
-			case unit == Unit{}:
-				return nil, fmt.Errorf("the jig did not take a set-up or tear-down step: %s%s", got.wrong, got.doubt)
-			default:
-				refused[unit] = got
-			}
-		}
-	}
-	return refused, nil
 }
 
 func (j *Jig) take(ctx context.Context, step *procedures.Step, unit Unit) (answer, error) {
@@ -227,21 +179,4 @@ func (j *Jig) check(ctx context.Context, unit Unit, setUp answer) (Result, error
 		return Result{Outcome: Unobserved, Reason: got.doubt}, nil
 	}
 	return result, nil
-}
-
-// Teardown sends the procedure's tear-down steps for the jig and the given units. The next Poll sets them up again.
-func (j *Jig) Teardown(ctx context.Context, units []Unit) error {
-	j.jigReady = false
-	clear(j.ready)
-	if len(j.procedure.Teardown) == 0 {
-		return nil
-	}
-	if err := j.begin(ctx); err != nil {
-		return err
-	}
-	refused, err := j.carryOut(ctx, j.procedure.Teardown, true, units)
-	for _, unit := range slices.SortedFunc(maps.Keys(refused), func(a, b Unit) int { return a.Slot - b.Slot }) {
-		err = errors.Join(err, fmt.Errorf("slot %d did not take its tear-down: %s%s", unit.Slot, refused[unit].wrong, refused[unit].doubt))
-	}
-	return err
 }

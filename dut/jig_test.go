@@ -93,6 +93,23 @@ func (r rig) want(want string) []dut.Result {
 	return results
 }
 
+var scriptedReplies = map[string]string{"PING": "PONG\n", "M 1": "1=5\n", "M 2": "2=5\n", "M 3": "3=5\n"}
+
+// holding is a jig that sends its reply to one command only when the next has come.
+func holding(slow, reply string, others map[string]string) func(io.ReadWriter) {
+	return func(conn io.ReadWriter) {
+		held := ""
+		for lines := bufio.NewScanner(conn); lines.Scan(); {
+			if lines.Text() == slow {
+				held += reply
+				continue
+			}
+			fmt.Fprint(conn, held+others[lines.Text()])
+			held = ""
+		}
+	}
+}
+
 // scripted is a jig written apart from the simulator: the bytes that each command gets.
 func scripted(replies map[string]string, heard func(string)) func(io.ReadWriter) {
 	return func(conn io.ReadWriter) {
@@ -102,7 +119,7 @@ func scripted(replies map[string]string, heard func(string)) func(io.ReadWriter)
 			}
 			reply, known := replies[lines.Text()]
 			if !known {
-				reply = map[string]string{"PING": "PONG\n", "M 1": "1=5\n", "M 2": "2=5\n", "M 3": "3=5\n", "INIT": ""}[lines.Text()]
+				reply = scriptedReplies[lines.Text()]
 			}
 			if strings.HasPrefix(lines.Text(), "O") && !known {
 				reply = "OK\n"
@@ -124,6 +141,7 @@ func TestWhatASlotsReplyMeans(t *testing.T) {
 		"SCPI overload":            {probe + tagged, "2=9.9E37\n", "pmp"},
 		"error":                    {probe + tagged, "ERR\n", "pmp"},
 		"silent, jig alive":        {probe + tagged, "", "pmp"},
+		"error in colour":          {probe + tagged, "\x1b[31m2 FAIL\x1b[0m\n", "pmp"},
 		"garbage":                  {probe + tagged, "\xfe\x00\n", "pup"},
 		"overlong":                 {probe + tagged, strings.Repeat("5", 5000) + "\n", "pup"},
 		"two replies":              {probe + tagged, "2=5\n2=9\n", "out of turn"},
@@ -140,17 +158,7 @@ func TestWhatASlotsReplyMeans(t *testing.T) {
 
 // Slot 1 is bad but slow, and its reply does not name it. Taken in turn, the replies would blame slot 2.
 func TestALateReplyIsNeverTakenForAnothers(t *testing.T) {
-	slow := func(conn io.ReadWriter) {
-		held := ""
-		for lines := bufio.NewScanner(conn); lines.Scan(); {
-			if lines.Text() == "M 1" {
-				held += "0.1\n"
-				continue
-			}
-			fmt.Fprint(conn, held+map[string]string{"PING": "PONG\n", "M 2": "5.2\n", "M 3": "5.3\n"}[lines.Text()])
-			held = ""
-		}
-	}
+	slow := holding("M 1", "0.1\n", map[string]string{"PING": "PONG\n", "M 2": "5.2\n", "M 3": "5.3\n"})
 	for _, port := range []string{"terminal", "tcp"} {
 		t.Run(port, func(t *testing.T) {
 			t.Parallel()
@@ -171,6 +179,87 @@ func TestALateReplyIsNeverTakenForAnothers(t *testing.T) {
 			}
 		})
 	}
+}
+
+// latching is a jig whose units need set-up, which also revives one that has hung.
+type latching struct {
+	sync.Mutex
+	working      map[string]bool
+	deaf, refuse bool
+	prefix       string
+}
+
+func (l *latching) set(change func()) {
+	l.Lock()
+	defer l.Unlock()
+	change()
+}
+
+func (l *latching) serve(conn io.ReadWriter) {
+	for lines := bufio.NewScanner(conn); lines.Scan(); {
+		l.set(func() {
+			verb, slot, _ := strings.Cut(lines.Text(), " ")
+			reply := map[string]string{"PING": "PONG\n", "ON": "OK\n", "OFF": "OK\n", "M": slot + "=0\n"}[verb]
+			switch {
+			case l.deaf:
+				return
+			case verb == "OFF" && l.refuse:
+				reply = "BUSY\n"
+			case verb == "ON" || verb == "OFF":
+				l.working[slot] = verb == "ON"
+			case verb == "M" && l.working[slot]:
+				reply = slot + "=5\n"
+			}
+			fmt.Fprint(conn, l.prefix+reply)
+			l.prefix = ""
+		})
+	}
+}
+
+func TestSetUpFollowsAnOutageOnlyIfItCannotHideAFailure(t *testing.T) {
+	t.Parallel()
+	jig := &latching{working: map[string]bool{}}
+	r := connect(t, dut.Settings{Banner: "^JIG v1"}, procedureWith(t, probe+power+tagged), jig.serve)
+	outage := func(during func()) {
+		jig.set(func() { jig.deaf = true })
+		r.want("no answer")
+		jig.set(func() { jig.deaf = false; during() })
+	}
+	r.want("ppp")
+	jig.set(func() { clear(jig.working); jig.prefix = "\x00\xffJIG v1\n" })
+	r.want("restarted")
+	r.want("ppp")
+	outage(func() { clear(jig.working) })
+	r.want("uuu")
+	r.want("ppp")
+	outage(func() { jig.working["2"] = false })
+	for range 3 {
+		r.want("pmp")
+	}
+}
+
+func TestARefusedTearDownIsToldOfAndRetried(t *testing.T) {
+	t.Parallel()
+	jig := &latching{working: map[string]bool{}, refuse: true}
+	r := connect(t, dut.Settings{}, procedureWith(t, probe+power+tagged), jig.serve)
+	r.want("ppp")
+	if _, err := r.Poll(t.Context(), units[:2]); err != nil || !strings.Contains(r.NotTornDown(units[2]), "BUSY") {
+		t.Fatalf("%v; %s", err, r.NotTornDown(units[2]))
+	}
+	jig.set(func() { jig.refuse = false })
+	_, err := r.Poll(t.Context(), units[:2])
+	jig.set(func() {
+		if err != nil || r.NotTornDown(units[2]) != "" || jig.working["3"] {
+			t.Errorf("%v; %v", err, jig.working)
+		}
+	})
+}
+
+func TestLateRepliesThatNameTheirSlotOrLookLikeTheProbes(t *testing.T) {
+	t.Parallel()
+	connect(t, dut.Settings{}, procedureWith(t, probe+tagged), holding("M 2", "2=0\n", scriptedReplies)).want("pmp")
+	steps := "probe: {send: AT, expect: ^OK$}\n" + `checks: [{name: self, send: "T {slot}", expect: ^OK$}]`
+	connect(t, dut.Settings{}, procedureWith(t, steps), holding("T 1", "OK\n", map[string]string{"AT": "OK\n", "T 3": "OK\n"})).want("ump")
 }
 
 func TestWithNoProbeASilentUnitDoesNotHideTheRest(t *testing.T) {
@@ -264,6 +353,7 @@ func TestNoJigFaultBecomesAMissAndEachMends(t *testing.T) {
 				if got, _ := r.poll(); got != "ppp" {
 					r.want("ppp")
 				}
+				r.want("ppp")
 				sim.Fail(2)
 				r.want("pmp")
 			})

@@ -28,7 +28,8 @@ type lineWire struct {
 	conn     *link.Conn
 
 	inStep     bool // the last cycle ended well
-	restarted  bool
+	upset      upset
+	patient    bool
 	fenceOwed  bool
 	replyOwed  bool // in this cycle, with no fence to settle it
 	owedBefore bool // from an earlier cycle
@@ -43,6 +44,7 @@ type requestKey struct {
 // heard is what arrived while one reply was awaited.
 type heard struct {
 	matched bool
+	reply   string
 	values  []float64
 	other   string // the last line that was not the reply
 	noise   string
@@ -60,20 +62,20 @@ func newLineWire(settings Settings, procedure *procedures.Procedure) *lineWire {
 
 func (w *lineWire) fence() *procedures.Step { return cmp.Or(w.probe, w.settings.Identity) }
 
-func (w *lineWire) begin(ctx context.Context) (restarted bool, err error) {
+func (w *lineWire) begin(ctx context.Context) (happened upset, err error) {
 	w.owedBefore, w.replyOwed, w.answered = w.owedBefore || w.replyOwed, false, false
 	inStep := w.inStep
 	w.inStep = false
 	if err := w.connect(ctx); err != nil {
-		return false, err
+		return undisturbed, err
 	}
-	if !inStep || w.restarted {
+	if !inStep || w.upset != undisturbed {
 		if err := w.getInStep(ctx); err != nil {
-			return false, err
+			return undisturbed, err
 		}
 	}
-	restarted, w.restarted = w.restarted, false
-	return restarted, nil
+	happened, w.upset = w.upset, undisturbed
+	return happened, nil
 }
 
 // connect opens the link if need be, and discards what has arrived since the last cycle.
@@ -82,7 +84,9 @@ func (w *lineWire) connect(ctx context.Context) (err error) {
 		pending, lost := w.conn.Pending()
 		w.reader.add(pending)
 		for got, more := w.reader.next(); more; got, more = w.reader.next() {
-			w.restarted = w.restarted || got.kind == lineBanner
+			if got.kind == lineBanner {
+				w.upset = rebooted
+			}
 		}
 		w.reader.dropNoise()
 		if lost == nil {
@@ -138,12 +142,17 @@ func (w *lineWire) exchange(ctx context.Context, step *procedures.Step, unit Uni
 	late := heard{}
 	if w.fence() == nil {
 		w.replyOwed = w.replyOwed || got.other == ""
-	} else if late, err = w.askJig(ctx, w.fence()); err != nil {
+	} else if late, err = w.fenceOff(ctx, asked); err != nil {
 		return answer{}, err
 	}
 	switch noise := cmp.Or(got.noise, late.noise); {
 	case late.stray != "":
-		return answer{doubt: fmt.Sprintf("the reply to %q came late; lengthen the jig's timeout", asked.command)}, nil
+		slow := answer{doubt: fmt.Sprintf("the reply to %q came late; lengthen the jig's timeout", asked.command)}
+		// A late reply earns nothing, but one that names its unit can still be out of limits.
+		if asked.tagged {
+			slow.values, _ = asked.match(late.stray)
+		}
+		return slow, nil
 	case noise != "":
 		return answer{doubt: noise}, nil
 	case w.probe == nil && (got.other == "" || got.stray != "" && (w.owedBefore || w.replyOwed)):
@@ -151,6 +160,18 @@ func (w *lineWire) exchange(ctx context.Context, step *procedures.Step, unit Uni
 		return answer{doubt: describe(asked, got)}, nil
 	}
 	return answer{wrong: describe(asked, got)}, nil
+}
+
+// fenceOff follows a timeout. It is patient, since the jig may itself be waiting on a unit that hangs.
+func (w *lineWire) fenceOff(ctx context.Context, timedOut *request) (heard, error) {
+	w.patient = true
+	late, err := w.askJig(ctx, w.fence())
+	w.patient = false
+	// If both answer "OK", that may have been the late reply, with the fence's still to come.
+	if _, ambiguous := timedOut.match(late.reply); ambiguous && err == nil && late.stray == "" {
+		return w.await(ctx, &request{})
+	}
+	return late, err
 }
 
 func (w *lineWire) end(ctx context.Context) error {
@@ -201,7 +222,7 @@ func (w *lineWire) askJig(ctx context.Context, step *procedures.Step) (heard, er
 
 // silent allows for a jig that lost its power, and for a TCP connection that is half open.
 func (w *lineWire) silent(err error) error {
-	w.restarted = true
+	w.upset = max(w.upset, outage)
 	if link.IsTCP(w.settings.Port) {
 		w.close()
 	}
@@ -235,6 +256,9 @@ func (w *lineWire) ask(ctx context.Context, asked *request) (heard, error) {
 // await listens until the reply comes or the time is up.
 func (w *lineWire) await(ctx context.Context, asked *request) (got heard, err error) {
 	deadline := time.Now().Add(w.settings.timeout())
+	if w.patient {
+		deadline = deadline.Add(2 * w.settings.timeout())
+	}
 	for {
 		next, whole := w.reader.next()
 		switch {
@@ -249,13 +273,13 @@ func (w *lineWire) await(ctx context.Context, asked *request) (got heard, err er
 			}
 			w.reader.add(chunk)
 		case next.kind == lineBanner:
-			w.restarted = true
+			w.upset = rebooted
 			return got, errRestarted
 		case next.kind == lineNoise:
 			got.noise = next.text
 		default:
 			if got.values, got.matched = asked.match(next.text); got.matched {
-				w.answered = true
+				got.reply, w.answered = next.text, true
 				return got, nil
 			}
 			if next.text != asked.command {
@@ -279,7 +303,7 @@ func (w *lineWire) answersAny(text string) bool {
 
 func (w *lineWire) close() {
 	w.conn.Close()
-	w.conn, w.restarted, w.reader = nil, true, newLineReader(w.settings)
+	w.conn, w.upset, w.reader = nil, max(w.upset, outage), newLineReader(w.settings)
 }
 
 func outOfTurn(got heard) error {

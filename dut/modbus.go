@@ -28,12 +28,12 @@ func newModbusWire(settings Settings, procedure *procedures.Procedure) (*modbusW
 	return &modbusWire{device: device, probe: procedure.Probe, identity: settings.Identity}, err
 }
 
-func (w *modbusWire) begin(ctx context.Context) (restarted bool, err error) {
+func (w *modbusWire) begin(ctx context.Context) (happened upset, err error) {
 	if !w.inStep {
-		restarted, err = true, w.end(ctx)
+		happened, err = outage, w.end(ctx)
 	}
 	w.inStep = false
-	return restarted, err
+	return happened, err
 }
 
 func (w *modbusWire) exchange(ctx context.Context, step *procedures.Step, unit Unit) (answer, error) {

@@ -11,6 +11,8 @@ import (
 
 const maxLineBytes = 4096
 
+var colourCode = regexp.MustCompile(`\x1b\[[0-9;?]*[A-Za-z]`)
+
 type lineKind int
 
 const (
@@ -56,7 +58,7 @@ func (r *lineReader) sent(command string) {
 
 // dropNoise forgets an unfinished line of noise, which would spoil the next reply.
 func (r *lineReader) dropNoise() {
-	if r.skipping || !isText(string(r.buffer)) {
+	if r.skipping || !isText(colourCode.ReplaceAllString(string(r.buffer), "")) {
 		r.buffer, r.skipping = nil, false
 	}
 }
@@ -85,6 +87,7 @@ func (r *lineReader) next() (line, bool) {
 }
 
 func (r *lineReader) classify(text string) (got line, matters bool) {
+	text = colourCode.ReplaceAllString(text, "")
 	for prompt := strings.TrimSpace(r.settings.Prompt); prompt != "" && strings.HasPrefix(text, prompt); {
 		text = strings.TrimLeft(text[len(prompt):], " ")
 	}
@@ -93,7 +96,7 @@ func (r *lineReader) classify(text string) (got line, matters bool) {
 		return line{}, false
 	}
 	switch {
-	case r.banner != nil && r.banner.MatchString(text):
+	case r.banner != nil && (r.banner.MatchString(text) || r.banner.MatchString(afterNoise(text))):
 		return line{lineBanner, text}, true
 	case strings.TrimSpace(text) == "" || slices.ContainsFunc(r.ignore, func(p *regexp.Regexp) bool { return p.MatchString(text) }):
 		return line{}, false
@@ -105,6 +108,14 @@ func (r *lineReader) classify(text string) (got line, matters bool) {
 		return line{lineNoise, "a line's checksum is wrong; check the checksum and echo settings, and the wiring"}, true
 	}
 	return line{lineText, text}, true
+}
+
+// afterNoise drops the glitches that come before a banner as a jig resets.
+func afterNoise(text string) string {
+	for !isText(text) {
+		text = text[1:]
+	}
+	return text
 }
 
 // isText lets STX and ETX through, since some jigs frame their replies with them.

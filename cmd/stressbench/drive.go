@@ -26,6 +26,7 @@ func catchSignals(parent context.Context) (ctx context.Context, again <-chan str
 		signal.Notify(signals, syscall.SIGHUP)
 	}
 	signal.Ignore(syscall.SIGPIPE)
+	ignoreJobControl()
 	go func() {
 		cancel(fmt.Errorf("the controller was told to stop (%v)", <-signals))
 		for next := range signals {

@@ -62,7 +62,7 @@ func newActionCommand(use, short string, parse func(afterRun []string) (ledger.A
 		ctx, _ := catchSignals(cmd.Context())
 		status, err := run.Operate(ctx, run.Options{DataDir: *data, Clock: clock.System()}, args[0], action)
 		if err != nil {
-			return err
+			return withSafetyHint(err)
 		}
 		fmt.Fprintln(cmd.ErrOrStderr(), "Recorded.")
 		stops := action.Kind == ledger.Pause || action.Kind == ledger.Abort

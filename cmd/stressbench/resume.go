@@ -28,7 +28,7 @@ If a station has the run, the station resumes it, and this command only watches.
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		status, err := readStatus(*flags.data, args[0])
 		if err != nil {
-			return err
+			return withSafetyHint(err)
 		}
 		if status.State == ledger.Finished && status.Safe {
 			return conclude(cmd, *flags.format, status)

@@ -97,7 +97,6 @@ func scheduleFaults(lab *simlab.Lab, faults []string, log io.Writer) error {
 }
 
 func obey(lab *simlab.Lab, commands io.Reader, log io.Writer) {
-	ignoreBackgroundReads()
 	for lines := bufio.NewScanner(commands); lines.Scan(); {
 		switch command := strings.TrimSpace(lines.Text()); command {
 		case "":

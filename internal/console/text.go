@@ -110,7 +110,7 @@ func Headline(status ledger.Status) string {
 func Status(status ledger.Status) string {
 	headline := Headline(status) + ": " + status.Why
 	if status.State == ledger.Running {
-		headline = "running: " + string(status.Phase)
+		headline = strings.TrimSuffix(fmt.Sprintf("running: %s; %s", status.Phase, status.Why), "; ")
 	}
 	if status.Simulated {
 		headline += " (SIMULATED)"

@@ -34,6 +34,9 @@ func (l *Ledger) act(action Action) error {
 	text := pastTense[action.Kind] + prefixed(" by unit ", action.NewSerial) + prefixed(": ", action.Reason)
 	if action.Links != nil {
 		text += fmt.Sprintf(" (the chamber is now at %s, and the jigs at %s)", action.Links.ChamberURL, strings.Join(action.Links.JigPorts, ", "))
+		if action.Links.ChamberURL != l.Links.ChamberURL && !l.Safe {
+			text += fmt.Sprintf("; WARNING: if the chamber at %s is another one, it may still be hot", l.Links.ChamberURL)
+		}
 	}
 	if action.Kind == Acknowledge {
 		return l.acknowledge(action)

@@ -20,9 +20,10 @@ func (l *Ledger) observe(mono time.Duration, cycle *Cycle) error {
 	}
 	length, unbroken := l.measure(mono)
 	reading := cycle.Chamber
+	wasStuck := l.Thermal.Stuck
 	frozen := l.watchForFreeze(reading, length)
 	earnedH := 0.0
-	if unbroken && !frozen {
+	if unbroken && !frozen && !wasStuck {
 		earnedH = l.earning(reading, length)
 	}
 	l.judgeUnits(cycle, length, earnedH)

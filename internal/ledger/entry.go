@@ -38,7 +38,7 @@ type Plan struct {
 type Cycle struct {
 	Chamber   Reading
 	JigFaults []string     // by jig; empty for one that answered, and nil if all did
-	Polls     []dut.Result // by Ledger.Units; the zero value for a unit that is out of the run
+	Polls     []dut.Result // by Ledger.Units; for one that is out of the run, only why it is not torn down
 }
 
 // Reading is what a cycle saw of the chamber. Each text is empty when all is well.

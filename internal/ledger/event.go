@@ -39,31 +39,34 @@ type AlarmKind string
 
 // The kinds of alarm. docs/runs.md says what each means.
 const (
-	ChamberDown     AlarmKind = "chamber_down"
-	SensorFault     AlarmKind = "sensor_fault"
-	FrozenReading   AlarmKind = "frozen_reading"
-	OverTemperature AlarmKind = "over_temperature"
-	OutOfBand       AlarmKind = "out_of_band"
-	NotReaching     AlarmKind = "not_reaching"
-	NotCooling      AlarmKind = "not_cooling"
-	NotInCharge     AlarmKind = "not_in_charge"
-	WriteFailed     AlarmKind = "write_failed"
-	PanelChanged    AlarmKind = "panel_changed"
-	JigDown         AlarmKind = "jig_down"
-	UnitUnobserved  AlarmKind = "unit_unobserved"
-	UnitFailed      AlarmKind = "unit_failed"
-	ClockJumped     AlarmKind = "clock_jumped"
-	PollGap         AlarmKind = "poll_gap"
-	RunPaused       AlarmKind = "paused"
-	Interrupted     AlarmKind = "interrupted"
-	StorageError    AlarmKind = "storage_error"
-	NotSafe         AlarmKind = "not_safe"
+	ChamberDown      AlarmKind = "chamber_down"
+	SensorFault      AlarmKind = "sensor_fault"
+	FrozenReading    AlarmKind = "frozen_reading"
+	OverTemperature  AlarmKind = "over_temperature"
+	OutOfBand        AlarmKind = "out_of_band"
+	NotReaching      AlarmKind = "not_reaching"
+	NotCooling       AlarmKind = "not_cooling"
+	NotInCharge      AlarmKind = "not_in_charge"
+	WriteFailed      AlarmKind = "write_failed"
+	PanelChanged     AlarmKind = "panel_changed"
+	JigDown          AlarmKind = "jig_down"
+	UnitUnobserved   AlarmKind = "unit_unobserved"
+	UnitFailed       AlarmKind = "unit_failed"
+	UnitIntermittent AlarmKind = "unit_intermittent"
+	StillPowered     AlarmKind = "still_powered"
+	ClockJumped      AlarmKind = "clock_jumped"
+	PollGap          AlarmKind = "poll_gap"
+	RunPaused        AlarmKind = "paused"
+	Interrupted      AlarmKind = "interrupted"
+	StorageError     AlarmKind = "storage_error"
+	NotSafe          AlarmKind = "not_safe"
 )
 
 // AlarmKinds lists them all.
 var AlarmKinds = []AlarmKind{
 	ChamberDown, SensorFault, FrozenReading, OverTemperature, OutOfBand, NotReaching, NotCooling, NotInCharge, WriteFailed,
-	PanelChanged, JigDown, UnitUnobserved, UnitFailed, ClockJumped, PollGap, RunPaused, Interrupted, StorageError, NotSafe,
+	PanelChanged, JigDown, UnitUnobserved, UnitFailed, UnitIntermittent, StillPowered, ClockJumped, PollGap,
+	RunPaused, Interrupted, StorageError, NotSafe,
 }
 
 // Alarm is a fault that has not cleared.

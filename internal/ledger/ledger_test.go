@@ -336,6 +336,21 @@ func TestAFrozenReadingLosesWhatItEarnedEvenIfThatWasEnough(t *testing.T) {
 	if s.wantExposure(arrhenius(70)); !cooled || !s.HasAlarm(FrozenReading) || !s.Phase.Heating() {
 		t.Errorf("%+v", s.Ledger)
 	}
+	_ = s.act(Resume)
+	s.poll(70.2, "p", "p", "p", "p")
+	s.poll(70, "p")
+	s.wantExposure(arrhenius(70))
+}
+
+func TestAPassNamesItsDoubtfulUnits(t *testing.T) {
+	s := soaking(t, 4, nil)
+	s.poll(70, "pmuu", "ppuu", "pmuu", "ppuu", "pmuu", "ppuu")
+	_ = s.act(Withdraw, "D")
+	s.earn("ppuu")
+	s.poll(30, "pppu", "pppu")
+	if due, _ := s.Due(); !s.HasAlarm(UnitIntermittent) || !strings.HasSuffix(due.Why, "; withdrawn, with no final check: D; intermittent: B; seen working for under half as long as the rest: C") {
+		t.Error(due.Why)
+	}
 }
 
 func TestAChamberThatNeverArrivesRaisesAnAlarm(t *testing.T) {

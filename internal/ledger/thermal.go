@@ -27,6 +27,7 @@ type Thermal struct {
 	SameC        float64
 	SameReadings int
 	SameFor      time.Duration
+	Stuck        bool // SameC was found frozen, and earns nothing until it changes
 }
 
 func (l *Ledger) enter(phase Phase) {
@@ -111,6 +112,7 @@ func (l *Ledger) watchForFreeze(reading Reading, length time.Duration) (frozen b
 		l.takeBackUnconfirmed()
 	}
 	if frozen || !same {
+		thermal.Stuck = frozen
 		thermal.SameC, thermal.SameReadings, thermal.SameFor = reading.TempC, 1, 0
 		for i := range l.Units {
 			l.Units[i].UnconfirmedH = 0

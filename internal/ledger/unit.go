@@ -23,6 +23,8 @@ const (
 // UnitStates lists them all.
 var UnitStates = []UnitState{OK, Failed, Unobserved, Withdrawn}
 
+const intermittentStreaks = 3
+
 // Unit is one sample's account.
 type Unit struct {
 	bench.Place
@@ -34,6 +36,7 @@ type Unit struct {
 	FirstMiss  time.Time // of its streak of misses; for a unit ruled failed, when it was ruled so
 	Misses     int       // running
 	MissReason string    // of the first of them
+	Streaks    int       // of misses, after which it passed again
 	ReplacedBy string
 	// RunExposureH is the whole run's exposure at LastPass. A failure counts from there on a sequential plan.
 	RunExposureH float64
@@ -64,6 +67,7 @@ func (l *Ledger) judgeUnits(cycle *Cycle, length time.Duration, earnedH float64)
 	for i := range l.Units {
 		unit, poll := &l.Units[i], cycle.Polls[i]
 		if !unit.InRun() {
+			l.toggle(StillPowered, unit.Serial, prefixed("it has not taken its tear-down, and may still be powered: ", poll.Reason))
 			continue
 		}
 		jigFault, unseen := cycle.JigFault(unit.Jig), ""
@@ -114,7 +118,12 @@ func (l *Ledger) pass(unit *Unit, length time.Duration, earnedH float64) {
 		unit.ExposureH += earnedH
 		unit.UnconfirmedH += earnedH
 	}
-	l.endStreak(unit, "then passed again")
+	if unit.Misses > 0 {
+		l.endStreak(unit, "then passed again")
+		if unit.Streaks++; unit.Streaks == intermittentStreaks {
+			l.toggle(UnitIntermittent, unit.Serial, fmt.Sprintf("it has missed its checks and recovered %d times, each too briefly to count as a failure", unit.Streaks))
+		}
+	}
 	unit.State, unit.Reason, unit.LastPass, unit.PassedLast = OK, "", l.UpdatedAt, true
 	unit.PassedFinal = l.Phase == FinalCheck
 }

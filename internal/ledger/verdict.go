@@ -26,11 +26,34 @@ func (l *Ledger) Due() (decision Decision, due bool) {
 	case l.Aborted:
 		decision.Verdict, decision.Why = Inconclusive, "the run was aborted"
 	case earned && l.Phase == FinalCheck && l.all(func(u *Unit) bool { return u.PassedFinal }):
-		decision.Verdict, decision.Why = Pass, fmt.Sprintf("the required exposure was earned with %s, and every unit is accounted for", count(l.Failures, "failure"))
+		decision.Verdict, decision.Why = Pass, fmt.Sprintf("the required exposure was earned with %s, and every unit is accounted for%s", count(l.Failures, "failure"), l.caveats())
 	case !earned && l.all(func(*Unit) bool { return false }):
 		decision.Verdict, decision.Why = Inconclusive, "no unit is left to earn the rest of the exposure"
 	}
 	return decision, decision.Verdict != ""
+}
+
+// caveats names what an assessor must not overlook in a pass.
+func (l *Ledger) caveats() (text string) {
+	var mostH float64
+	for _, unit := range l.Units {
+		mostH = max(mostH, unit.ExposureH)
+	}
+	note := func(what string, applies func(Unit) bool) {
+		var serials []string
+		for _, unit := range l.Units {
+			if applies(unit) {
+				serials = append(serials, unit.Serial)
+			}
+		}
+		text += prefixed("; "+what+": ", strings.Join(serials, ", "))
+	}
+	note("withdrawn, with no final check", func(u Unit) bool { return u.State == Withdrawn })
+	note("intermittent", func(u Unit) bool { return u.Streaks >= intermittentStreaks })
+	note("seen working for under half as long as the rest", func(u Unit) bool {
+		return u.InRun() && u.JoinedAt.Equal(l.StartedAt) && u.ExposureH < mostH/2
+	})
+	return text
 }
 
 func (l *Ledger) finish(stored Decision) error {

@@ -96,7 +96,7 @@ func TestEveryEventIsListed(t *testing.T) {
 	want := []string{
 		"4 2026-03-02 12:00:00 +09:00 2026-03-02 13:00:00 +09:00 1 h Alarm 1, chamber down",
 		"2026-03-02 13:00:00 +09:00 2026-03-03 15:00:00 +09:00 1 d 2 h Nothing was polled",
-		"Operator Paused: power cut", "still open Alarm 3, jig down", "3 gaps, 60 anomalies, 1 other alarm, 63 actions",
+		"Operator Paused: power cut", "still open Alarm 4, jig down", "3 gaps, 60 anomalies, 2 other alarms, 63 actions",
 	}
 	for i := range 60 {
 		run.Poll(runtest.Miss(0))

@@ -85,9 +85,14 @@ func (c *Controller) pollUntilStopped(ctx context.Context) {
 		}
 		c.record(*first, Update{Chamber: &first.Cycle.Chamber, Cycle: first.Cycle})
 	}
+	damage, stopAudit := c.audit(ctx)
+	defer stopAudit()
 	due, missed := c.options.Clock.Now().Mono, 0
 	for c.running() && ctx.Err() == nil {
 		c.cycle(ctx, heat, missed)
+		if len(damage) > 0 {
+			c.storageFailed(<-damage)
+		}
 		due += procedure.Poll.Every
 		// A late cycle runs at once, but those that it has overtaken are not made up.
 		missed = int(max(c.options.Clock.Now().Mono-due, 0) / procedure.Poll.Every)

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,6 +47,7 @@ func Operate(ctx context.Context, options Options, idOrLatest string, action led
 
 func (c *Controller) actAlone(ctx context.Context, action ledger.Action) error {
 	entry := ledger.Entry{At: c.options.Clock.Now().Wall, Action: &action}
+	var unrecorded error
 	switch folded := c.Ledger(); {
 	case action.Kind == ledger.Resume:
 		return input.Errorf(`%v; take it up with "stressbench resume"`, ErrNotDriven)
@@ -54,19 +56,22 @@ func (c *Controller) actAlone(ctx context.Context, action ledger.Action) error {
 	case action.Kind == ledger.Pause && folded.State != ledger.Running && !folded.Safe:
 		// All that is left of the pause is to try the chamber again.
 	default:
-		if err := c.append(entry, Update{}); err != nil {
-			return err
+		// A store that fails must not keep the chamber hot.
+		if unrecorded = c.append(entry, Update{}); input.IsError(unrecorded) {
+			return unrecorded
 		}
 	}
 	c.noteInterruption()
 	if c.decide(); c.Ledger().Safe {
-		return c.trouble
+		return cmp.Or(unrecorded, c.trouble)
 	}
 	if err := c.takeBench(nil); err != nil {
-		return fmt.Errorf("the action is on record, but the chamber was not made safe: %w", err)
+		return errors.Join(unrecorded, fmt.Errorf("the chamber was not made safe: %w", err))
 	}
-	c.secureOnce(ctx)
-	return c.trouble
+	if safe := c.secureOnce(ctx); safe && cmp.Or(unrecorded, c.trouble) != nil {
+		return fmt.Errorf("the chamber was made safe, but that is not on record: %w", cmp.Or(unrecorded, c.trouble))
+	}
+	return cmp.Or(unrecorded, c.trouble)
 }
 
 // Ask has the process that drives a run record an action.

@@ -36,6 +36,10 @@ func (o Order) Plan() (*ledger.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	perUnit := slices.ContainsFunc(o.Procedure.Checks, func(check procedures.Check) bool { return check.PerUnit() })
+	if !perUnit && slices.ContainsFunc(units, func(unit bench.Place) bool { return unit.Slot > 1 }) {
+		return nil, input.Errorf("no check of procedure %s tells one slot from another, so one unit would pass for all in its jig; put {slot}, {serial} or a stride in its checks", o.Procedure.Board)
+	}
 	rule, err := o.Procedure.Target.Rule()
 	return &ledger.Plan{Procedure: o.Procedure, Bench: o.Bench, Rule: rule, Units: units, Operator: o.Operator, Customer: o.Customer}, err
 }

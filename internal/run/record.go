@@ -1,10 +1,13 @@
 package run
 
 import (
+	"context"
 	"fmt"
+	"sync"
 
 	"github.com/stressbench/stressbench/internal/input"
 	"github.com/stressbench/stressbench/internal/ledger"
+	"github.com/stressbench/stressbench/internal/store"
 )
 
 func (c *Controller) append(entry ledger.Entry, update Update) (err error) {
@@ -24,9 +27,36 @@ func (c *Controller) record(entry ledger.Entry, update Update) {
 }
 
 func (c *Controller) decide() {
-	if decision, due := c.Ledger().Due(); due && c.unrecorded == nil {
-		c.record(ledger.Entry{At: c.options.Clock.Now().Wall, Decision: &decision}, Update{})
+	decision, due := c.Ledger().Due()
+	if !due || c.unrecorded != nil {
+		return
 	}
+	// The ledger in hand may have come from a checkpoint. A pass must rest on the observations themselves.
+	if decision.Verdict == ledger.Pass {
+		if _, err := c.writer.Verify(nil); err != nil {
+			c.storageFailed(fmt.Errorf("no pass can be given, since %w", err))
+			return
+		}
+	}
+	c.record(ledger.Entry{At: c.options.Clock.Now().Wall, Decision: &decision}, Update{})
+}
+
+// audit verifies the record so far while the run goes on, so that weeks are not spent on one that is damaged.
+func (c *Controller) audit(ctx context.Context) (damage <-chan error, stop func()) {
+	found := make(chan error, 1)
+	ctx, cancel := context.WithCancel(ctx)
+	var auditing sync.WaitGroup
+	auditing.Go(func() {
+		stored, err := store.Open(c.options.DataDir, c.writer.ID)
+		if err != nil {
+			return // the next append will say why
+		}
+		defer stored.Close()
+		if _, err := stored.VerifyContext(ctx, nil); err != nil && ctx.Err() == nil {
+			found <- err
+		}
+	})
+	return found, func() { cancel(); auditing.Wait() }
 }
 
 func (c *Controller) storageFailed(err error) {

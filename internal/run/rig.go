@@ -26,6 +26,7 @@ type chamberDevice interface {
 
 type jigDevice interface {
 	Poll(ctx context.Context, units []dut.Unit) ([]dut.Result, error)
+	NotTornDown(unit dut.Unit) string
 	Teardown(ctx context.Context, units []dut.Unit) error
 	Close()
 }
@@ -126,6 +127,11 @@ func (r *rig) pollJigs(ctx context.Context, now time.Duration, units []ledger.Un
 		}
 		return err
 	})
+	for i := range units {
+		if unit := &units[i]; !unit.InRun() {
+			polls[i].Reason = r.jigs[unit.Jig].NotTornDown(dut.Unit{Slot: unit.Slot, Serial: unit.Serial})
+		}
+	}
 	return polls, faults
 }
 

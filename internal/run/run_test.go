@@ -2,8 +2,11 @@ package run
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"math"
+	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -179,6 +182,40 @@ func TestAFullDiskPausesWithTheChamberSafe(t *testing.T) {
 		t.Fatalf("%+v", status)
 	}
 	r.want(t, r.resume(t.Context()), "pass")
+}
+
+func TestADamagedRecordIsNeverGivenAPass(t *testing.T) {
+	r := shortTrial(t, simlab.Config{})
+	r.at(3*hour, func() {
+		db := must(sql.Open("sqlite", r.controller.writer.Path))
+		defer db.Close()
+		must(db.Exec(`DROP TRIGGER records_no_delete; DELETE FROM records WHERE seq = 10`))
+	})
+	for _, status := range []ledger.Status{must(r.start(t.Context())), r.resume(t.Context())} {
+		if status.State != ledger.Paused || !strings.Contains(status.Why, "record 10 is missing") || !status.Safe {
+			t.Errorf("%+v", status)
+		}
+	}
+}
+
+func TestARecordDeletedDuringTheRunIsRescued(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("an open file cannot be deleted")
+	}
+	r := shortTrial(t, simlab.Config{})
+	r.at(3*hour, func() { must(0, os.RemoveAll(r.options.DataDir)) })
+	if status := must(r.start(t.Context())); status.State != ledger.Paused || !strings.Contains(status.Why, "a copy was saved") || r.Chamber.State().SetpointC != 25 {
+		t.Fatalf("%+v", status)
+	}
+	r.options.DataDir = filepath.Join(r.options.DataDir, "rescued")
+	r.want(t, r.resume(t.Context()), "pass")
+}
+
+func TestChecksThatNameNoSlotCannotCreditSeveralUnits(t *testing.T) {
+	r := shortTrial(t, simlab.Config{}, "MEAS? {slot}", "MEAS? 1")
+	if _, err := r.start(t.Context()); !input.IsError(err) || !strings.Contains(err.Error(), "one unit would pass for all") {
+		t.Error(err)
+	}
 }
 
 func TestAFailureBeyondThePlanFailsAtOnce(t *testing.T) {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/stressbench/stressbench/chamber"
+	"github.com/stressbench/stressbench/internal/bench"
 	"github.com/stressbench/stressbench/internal/clock"
 	"github.com/stressbench/stressbench/internal/ledger"
 )
@@ -14,9 +16,9 @@ const patience = 30 * time.Second
 
 // secure writes the safe set point and reads it back. It tries for as long as ctx
 // lasts and for patience after that, or until the run is resumed.
-func (c *Controller) secure(ctx context.Context) {
+func (c *Controller) secure(ctx context.Context) (safe bool) {
 	if c.Ledger().Safe {
-		return
+		return true
 	}
 	lasting := context.WithoutCancel(ctx)
 	backoff := clock.Backoff{First: 100 * time.Millisecond, Cap: 2 * time.Second}
@@ -24,7 +26,10 @@ func (c *Controller) secure(ctx context.Context) {
 	for attempt := 0; !c.running(); attempt++ {
 		var cool bool
 		fault := guarded(func() (err error) {
-			cool, err = c.setSafe(lasting)
+			var reading ledger.Reading
+			if reading, cool, err = setSafe(lasting, c.rig.chamber, c.rig.bench.Chamber); reading != (ledger.Reading{}) {
+				c.tell(Update{Chamber: &reading})
+			}
 			return err
 		})
 		var warning error
@@ -43,31 +48,42 @@ func (c *Controller) secure(ctx context.Context) {
 			toldToStop = &now
 		}
 		if fault == nil || toldToStop != nil && (now-*toldToStop >= patience || isClosed(c.options.GiveUp)) {
-			return
+			return fault == nil
 		}
 		c.wait(c.options.GiveUp, backoff.Note(now, false))
 	}
+	return false
 }
 
 // secureOnce is for a process that will not stay to keep trying.
-func (c *Controller) secureOnce(ctx context.Context) {
+func (c *Controller) secureOnce(ctx context.Context) (safe bool) {
 	over, cancel := context.WithCancel(ctx)
 	cancel()
 	c.options.GiveUp = over.Done()
-	c.secure(over)
+	return c.secure(over)
 }
 
-func (c *Controller) setSafe(ctx context.Context) (cool bool, err error) {
-	if _, err := c.rig.chamber.Set(ctx, c.rig.bench.Chamber.SafeC); err != nil {
-		return false, err
+// MakeSafe writes a bench's safe set point and reads it back, with no run and no record. The caller holds its Lease.
+func MakeSafe(ctx context.Context, b *bench.Bench) (ledger.Reading, error) {
+	device, err := chamber.New(b.Chamber.Profile, b.Chamber.Settings, b.Chamber.SafeC)
+	if err != nil {
+		return ledger.Reading{}, err
 	}
-	reading := AsReading(c.rig.chamber.Read(ctx))
-	c.tell(Update{Chamber: &reading})
-	cool = reading.Valid() && reading.TempC <= c.rig.bench.Chamber.OpenBelowC
+	defer device.Close()
+	reading, _, err := setSafe(ctx, device, b.Chamber)
+	return reading, err
+}
+
+func setSafe(ctx context.Context, device chamberDevice, settings bench.Chamber) (reading ledger.Reading, cool bool, err error) {
+	if _, err := device.Set(ctx, settings.SafeC); err != nil {
+		return reading, false, err
+	}
+	reading = AsReading(device.Read(ctx))
+	cool = reading.Valid() && reading.TempC <= settings.OpenBelowC
 	if reading.NotInCharge != "" && !cool {
-		return false, errors.New("it reads back, but is not being followed: " + reading.NotInCharge)
+		err = errors.New("it reads back, but is not being followed: " + reading.NotInCharge)
 	}
-	return cool, nil
+	return reading, cool, err
 }
 
 func textOf(err error) string {

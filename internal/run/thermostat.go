@@ -51,7 +51,10 @@ func newThermostat(r *rig, stress procedures.Stress) *thermostat {
 func (t *thermostat) tend(ctx context.Context, now time.Duration, phase ledger.Phase) ledger.Reading {
 	var seen chamber.Reading
 	err := t.rig.chamberLink.try(now, func() (err error) {
-		seen, err = t.rig.chamber.Read(ctx)
+		// A temperature past the trip is believed even if the rest could not be read.
+		if seen, err = t.rig.chamber.Read(ctx); seen.TempC >= t.stress.TripC && seen.Scale != "" {
+			return nil
+		}
 		return err
 	})
 	reading := AsReading(seen, err)

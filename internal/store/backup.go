@@ -30,8 +30,7 @@ func (r *Run) Backup(dir string) (Verified, error) {
 	}
 	verified, err := draft.Verify(noted)
 	if err == nil {
-		// As the original is, so that a restored run can be read while it is driven.
-		_, err = draft.db.Exec(`DELETE FROM requests; PRAGMA journal_mode=WAL`)
+		_, err = draft.db.Exec(`DELETE FROM requests`)
 	}
 	draft.Close()
 	switch {

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/stressbench/stressbench/internal/ledger"
 )
@@ -135,7 +136,11 @@ func (r *Run) Status() (ledger.Status, error) {
 	if err != nil {
 		return ledger.Status{}, err
 	}
-	return folded.Status(driven || r.Driven()), nil
+	status := folded.Status(driven || r.Driven())
+	if silence := time.Since(folded.UpdatedAt); status.State == ledger.Running && silence > folded.Plan.Procedure.Poll.MaxGap+5*time.Second {
+		status.Why = fmt.Sprintf("nothing has been recorded for %s, so the controller may be stopped or hung", silence.Round(time.Second))
+	}
+	return status, nil
 }
 
 func (r *Run) damaged(err error) error {

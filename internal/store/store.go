@@ -122,7 +122,7 @@ func (r *Run) open(mode string) (err error) {
 	err = r.db.QueryRow(`SELECT application_id, user_version FROM pragma_application_id, pragma_user_version`).Scan(&application, &version)
 	switch {
 	case err != nil:
-		err = fmt.Errorf("%s cannot be opened (%w); check its permissions, or restore it from a backup", r.Path, err)
+		err = fmt.Errorf("%s cannot be opened (%w); check that its disk is not full and that you may write there, or restore it from a backup", r.Path, err)
 	case application != applicationID:
 		err = input.At(r.Path, 0, "is not a run's record; restore it from a backup, or move it out of the folder")
 	case version != formatVersion:

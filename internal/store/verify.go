@@ -2,6 +2,8 @@ package store
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"database/sql"
 	"encoding/hex"
 	"errors"
@@ -21,7 +23,12 @@ type Verified struct {
 
 // Verify folds every record afresh, and checks the chain and each short cut that readers take.
 // It also looks for a hash that was noted earlier, if one is given. A *DamageError names the first fault.
-func (r *Run) Verify(noted []byte) (verified Verified, err error) {
+func (r *Run) Verify(noted []byte) (Verified, error) {
+	return r.VerifyContext(context.Background(), noted)
+}
+
+// VerifyContext is Verify, but gives up with an error when ctx ends.
+func (r *Run) VerifyContext(ctx context.Context, noted []byte) (verified Verified, err error) {
 	folded := fold{ledger: &ledger.Ledger{}}
 	err = r.view(func(tx *sql.Tx) error {
 		saved, sealed := readCheckpoint(tx)
@@ -30,7 +37,7 @@ func (r *Run) Verify(noted []byte) (verified Verified, err error) {
 		var shortCut error
 		err := scanRows(tx, func(next row) error {
 			record, err := folded.apply(next)
-			if err != nil {
+			if err = cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}
 			if bytes.Equal(folded.hash, noted) {
@@ -60,7 +67,7 @@ func (r *Run) Verify(noted []byte) (verified Verified, err error) {
 		case !sealed:
 			return &DamageError{Record: folded.ledger.Entries, Problem: "is intact, as are all before it, but the checkpoint is altered"}
 		case shortCut == nil:
-			return checkIntegrity(tx, folded.ledger.Entries)
+			return checkIntegrity(ctx, tx, folded.ledger.Entries)
 		}
 		return shortCut
 	})
@@ -69,9 +76,9 @@ func (r *Run) Verify(noted []byte) (verified Verified, err error) {
 }
 
 // checkIntegrity covers the index by which events are found.
-func checkIntegrity(tx *sql.Tx, records int64) error {
+func checkIntegrity(ctx context.Context, tx *sql.Tx, records int64) error {
 	var result string
-	if err := tx.QueryRow(`PRAGMA integrity_check(1)`).Scan(&result); err != nil || result != "ok" {
+	if err := tx.QueryRowContext(ctx, `PRAGMA integrity_check(1)`).Scan(&result); err != nil || result != "ok" {
 		return &DamageError{Record: records, Problem: fmt.Sprint("is intact, as are all before it, but SQLite finds the file damaged: ", result)}
 	}
 	return nil

@@ -2,7 +2,6 @@ package store
 
 import (
 	"cmp"
-	"crypto/rand"
 	"database/sql"
 	"encoding/json"
 	"errors"
@@ -12,21 +11,12 @@ import (
 	"path/filepath"
 	"time"
 
-	"modernc.org/sqlite"
-	sqlitelib "modernc.org/sqlite/lib"
-
 	"github.com/stressbench/stressbench/internal/input"
 	"github.com/stressbench/stressbench/internal/ledger"
 	"github.com/stressbench/stressbench/internal/lock"
 )
 
-const (
-	checkpointEvery = 64 // records
-	reserveBytes    = 256 << 10
-)
-
-// ErrDiskFull means that there was no room for a record.
-var ErrDiskFull = errors.New("the disk is full")
+const checkpointEvery = 64 // records
 
 // Writer appends to a run. Only one can be open on a run, in any process.
 type Writer struct {
@@ -34,7 +24,8 @@ type Writer struct {
 	lock   *lock.Lock
 	folded fold
 	trend  trendFold
-	stale  bool // a commit failed, and may or may not have taken
+	file   fs.FileInfo // as opened
+	stale  bool        // a commit failed, and may or may not have taken
 
 	insert, head, unanswered *sql.Stmt
 }
@@ -127,6 +118,9 @@ func (w *Writer) attach() error {
 	if err := w.open("mode=rw"); err != nil {
 		return err
 	}
+	w.file, _ = os.Stat(w.Path) // it has just been opened
+	// A copy made by SQLite has no write-ahead log, without which readers would block the run.
+	_, _ = w.db.Exec(`PRAGMA journal_mode=WAL`)
 	// A request left for an earlier controller must not act on this one, hours later.
 	_, _ = w.db.Exec(`DELETE FROM requests WHERE answer IS NULL`)
 	if err := cmp.Or(w.prepare(), w.reload()); err != nil {
@@ -171,6 +165,9 @@ func (w *Writer) Current() *ledger.Ledger { return w.folded.ledger }
 func (w *Writer) Append(entry ledger.Entry) ([]ledger.Event, error) { return w.append(entry, 0) }
 
 func (w *Writer) append(entry ledger.Entry, requestID int64) ([]ledger.Event, error) {
+	if err := w.checkInPlace(); err != nil {
+		return nil, err
+	}
 	if w.stale {
 		if err := w.reload(); err != nil {
 			return nil, err
@@ -241,43 +238,5 @@ func writeCheckpoint(tx *sql.Tx, folded fold) error {
 	if err == nil {
 		_, err = tx.Exec(`UPDATE checkpoint SET ledger = ?, seal = ?`, string(text), seal(folded.hash, text))
 	}
-	return err
-}
-
-func (w *Writer) reservePath() string { return w.Path + "-reserve" }
-
-// Reserve sets some disk aside. A failed Append gives it up, so that the pause which follows can be recorded.
-func (w *Writer) Reserve() error {
-	filler := make([]byte, reserveBytes)
-	_, _ = rand.Read(filler) // it cannot fail; a file system might compress zeros away
-	if err := os.WriteFile(w.reservePath(), filler, 0o644); err != nil {
-		_ = os.Remove(w.reservePath())
-		return fmt.Errorf("there is no room for the record; free some disk space: %w", err)
-	}
-	return nil
-}
-
-func (w *Writer) explain(err error) error {
-	if errors.Is(err, errWithdrawn) {
-		return err
-	}
-	_ = os.Remove(w.reservePath())
-	var failure *sqlite.Error
-	if errors.As(err, &failure) && failure.Code()&0xFF == sqlitelib.SQLITE_FULL {
-		err = ErrDiskFull
-	}
-	return fmt.Errorf("cannot write to %s: %w", w.Path, err)
-}
-
-// LimitGrowth makes the file act as on a disk with only this much room, or lifts the limit if it is negative. It is for fault injection.
-func (w *Writer) LimitGrowth(pages int64) error {
-	var used int64
-	if err := w.db.QueryRow(`PRAGMA page_count`).Scan(&used); err != nil {
-		return err
-	}
-	if pages < 0 {
-		pages = 1 << 31
-	}
-	_, err := w.db.Exec(fmt.Sprint("PRAGMA max_page_count=", used+pages))
 	return err
 }
