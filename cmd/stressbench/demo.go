@@ -11,14 +11,14 @@ import (
 
 	"github.com/stressbench/stressbench/internal/clock"
 	"github.com/stressbench/stressbench/internal/console"
+	"github.com/stressbench/stressbench/internal/input"
 	"github.com/stressbench/stressbench/internal/run"
 	"github.com/stressbench/stressbench/internal/simlab"
+	"github.com/stressbench/stressbench/procedures"
 )
 
-const (
-	demoPollEvery = 20 * time.Minute
-	demoSpeed     = 300_000 // so that four weeks can be watched in under ten seconds
-)
+// demoLength is about how long a demo takes, however long its test.
+const demoLength = 8 * time.Second
 
 func newDemoCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -26,7 +26,7 @@ func newDemoCommand() *cobra.Command {
 		Short: "Watch a four-week test run to its verdict in seconds, on simulators",
 		Long: `Demo runs the CIB procedure with 4 units at 70 °C through the real drivers, loop and store, on
 simulators and a fast clock, polling every 20 simulated minutes. The units fail at random, and
-the verdict comes from the run.
+the verdict comes from the run. With --procedure, it runs yours, with its number of samples.
 
 With --web, it shows the station's pages on six simulated benches instead.`,
 		Example: examples("demo --true-mtbf 30000 --seed 2", "demo --web"),
@@ -37,6 +37,7 @@ With --web, it shows the station's pages on six simulated benches instead.`,
 	data.Usage, data.DefValue, *flags.data = "`folder` to keep the run in (default: it is not kept)", "", ""
 	trueMTBF := cmd.Flags().Float64("true-mtbf", 0, "the units' true MTBF in `hours` (default: ten times the target; with --web, they never fail)")
 	seed := cmd.Flags().Uint64("seed", 1, "`seed` of the units' lives and the noise")
+	procedureName := cmd.Flags().String("procedure", "CIB", "procedure `file`, or built-in name, to run")
 	onWeb := cmd.Flags().Bool("web", false, "serve the station's pages, on several simulated benches")
 	station := serving{web: addListen(cmd), metricsListen: flags.metricsListen, webhook: addWebhook(cmd)}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -44,6 +45,13 @@ With --web, it shows the station's pages on six simulated benches instead.`,
 			return err
 		}
 		if err := refuseFlags(cmd, "--web", "listen", "webhook"); err != nil && !*onWeb {
+			return err
+		}
+		if cmd.Flags().Changed("procedure") && *onWeb {
+			return input.Errorf("--procedure has no effect with --web; remove one of them")
+		}
+		procedure, err := procedures.Load(*procedureName)
+		if err != nil {
 			return err
 		}
 		scratch, err := os.MkdirTemp("", "stressbench-demo-")
@@ -62,29 +70,32 @@ With --web, it shows the station's pages on six simulated benches instead.`,
 			*flags.data = filepath.Join(scratch, "data")
 			defer fmt.Fprintln(cmd.ErrOrStderr(), "\nAdd --data FOLDER to keep the run for status, verify and report; add --true-mtbf 30000 to try a bad board.")
 		}
-		return runDemo(cmd, flags, scratch, *trueMTBF, *seed)
+		return runDemo(cmd, flags, simlab.Config{BenchPath: filepath.Join(scratch, "bench.yaml"), Procedure: procedure, TrueMTBFH: *trueMTBF, Seed: *seed})
 	}
 	return cmd
 }
 
-func runDemo(cmd *cobra.Command, flags driving, scratch string, trueMTBFH float64, seed uint64) error {
-	procedure, err := simlab.SlowPolled("CIB", demoPollEvery, scratch)
+func runDemo(cmd *cobra.Command, flags driving, config simlab.Config) error {
+	procedure := config.Procedure
+	config.Slots = cmp.Or(procedure.Samples, 4)
+	soak, err := simlab.Hasten(procedure, config.Slots)
 	if err != nil {
 		return err
 	}
-	trueMTBFH = cmp.Or(trueMTBFH, 10*procedure.Target.MTBFH)
-	fast := clock.NewFast(time.Now(), demoSpeed)
-	lab, err := simlab.Start(simlab.Config{
-		BenchPath: filepath.Join(scratch, "bench.yaml"), Procedure: procedure, TrueMTBFH: trueMTBFH, Seed: seed, Elapsed: fast.Elapsed,
-		// Each demo has a bench of its own, so that one left paused is not in the way of the next.
-		Name: fmt.Sprint("demo-", os.Getpid()), Timeout: 500 * time.Millisecond,
-	})
+	for unit := range config.Slots {
+		config.Serials = append(config.Serials, fmt.Sprintf("SIM-%03d", unit+1))
+	}
+	fast := clock.NewFast(time.Now(), max(float64(soak)/float64(demoLength), 1))
+	config.TrueMTBFH, config.Elapsed, config.Timeout = cmp.Or(config.TrueMTBFH, 10*procedure.Target.MTBFH), fast.Elapsed, 500*time.Millisecond
+	// Each demo has a bench of its own, so that one left paused is not in the way of the next.
+	config.Name = fmt.Sprint("demo-", os.Getpid())
+	lab, err := simlab.Start(config)
 	if err != nil {
 		return err
 	}
 	defer lab.Close()
-	fmt.Fprintf(cmd.ErrOrStderr(), "Everything here is simulated. The units' true MTBF is %s, which the controller does not know.\n\n", console.Hours(trueMTBFH))
-	order := run.Order{Bench: lab.Bench, Procedure: procedure, Serials: []string{"CIB-001", "CIB-002", "CIB-003", "CIB-004"}, Operator: "demo"}
+	fmt.Fprintf(cmd.ErrOrStderr(), "Everything here is simulated. The units' true MTBF is %s, which the controller does not know.\n\n", console.Hours(config.TrueMTBFH))
+	order := run.Order{Bench: lab.Bench, Procedure: procedure, Serials: config.Serials, Operator: "demo"}
 	if err := showPlan(cmd, order); err != nil {
 		return err
 	}

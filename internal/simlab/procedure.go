@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/stressbench/stressbench/internal/input"
 	"github.com/stressbench/stressbench/procedures"
 )
 
@@ -25,4 +26,22 @@ func SlowPolled(name string, every time.Duration, dir string) (*procedures.Proce
 		return nil, err
 	}
 	return procedures.Load(path)
+}
+
+// Hasten makes a procedure poll only about 2,000 times in its soak, whose length it returns.
+func Hasten(procedure *procedures.Procedure, units int) (soak time.Duration, err error) {
+	rule, err := procedure.Target.Rule()
+	if err != nil {
+		return 0, err
+	}
+	soakH := rule.AcceptH[0] / float64(units) / procedure.Factor()
+	if soakH > 1e5 {
+		return 0, input.Errorf("with %d units the test takes %.3g h, and the simulators' limit is 100,000 h; plan more samples, or more heat", units, soakH)
+	}
+	soak = time.Duration(soakH * float64(time.Hour))
+	if every := (soak / 2000).Truncate(time.Minute); every > procedure.Poll.Every {
+		procedure.Poll.Every, procedure.Poll.MaxGap = every, max(3*every, procedure.Poll.MaxGap)
+		procedure.Source += fmt.Sprintf("\n# In this simulation, the units were polled every %s instead.\n", every)
+	}
+	return soak, nil
 }
