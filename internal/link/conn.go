@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"os"
 	"strings"
 	"sync"
 	"time"
@@ -121,8 +122,23 @@ func (c *Conn) lostUnless(open bool) error {
 	return fmt.Errorf("the link to %s was lost", c.port)
 }
 
-// Send writes all of data. The serial library's writes can block for ever, hence the goroutine.
+// Send writes all of data.
 func (c *Conn) Send(data []byte) error {
+	var err error
+	// Where a deadline serves, it spares waking another thread for every command.
+	if timed, can := c.stream.(interface{ SetWriteDeadline(time.Time) error }); can && timed.SetWriteDeadline(time.Now().Add(c.writeTimeout)) == nil {
+		_, err = c.stream.Write(data)
+	} else {
+		err = c.writeAside(data)
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return fmt.Errorf("%s takes no more data", c.port)
+	}
+	return c.lostUnless(err == nil)
+}
+
+// writeAside is for the serial library, whose writes can block for ever.
+func (c *Conn) writeAside(data []byte) error {
 	written := make(chan error, 1)
 	go func() {
 		n, err := c.stream.Write(data)
@@ -131,13 +147,11 @@ func (c *Conn) Send(data []byte) error {
 		}
 		written <- err
 	}()
-	timer := time.NewTimer(c.writeTimeout)
-	defer timer.Stop()
 	select {
 	case err := <-written:
-		return c.lostUnless(err == nil)
-	case <-timer.C:
-		return fmt.Errorf("%s takes no more data", c.port)
+		return err
+	case <-time.After(c.writeTimeout):
+		return os.ErrDeadlineExceeded
 	}
 }
 
