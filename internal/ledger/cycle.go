@@ -87,7 +87,9 @@ func (l *Ledger) measure(mono time.Duration) (length time.Duration, unbroken boo
 func (l *Ledger) earning(end Reading, length time.Duration) float64 {
 	start, stress := l.Chamber, l.Plan.Procedure.Stress
 	held := l.Phase == Soak && l.inBand(start) && l.inBand(end)
-	if !start.Valid() || !end.Valid() || !l.Phase.Heating() || !held && !stress.CreditOutOfBand {
+	// A chamber that reads hot while its controller says that it is not heating casts doubt on its sensor.
+	trusted := start.Valid() && end.Valid() && start.NotInCharge+end.NotInCharge == ""
+	if !trusted || !l.Phase.Heating() || !held && !stress.CreditOutOfBand {
 		return 0
 	}
 	return length.Hours() * l.factor(min(start.TempC, end.TempC, stress.SetpointC))

@@ -157,6 +157,7 @@ func TestWhatWasNotSeenEarnsNothing(t *testing.T) {
 		"unit unobserved": {func(s *script) { s.see(hot, "u") }, UnitUnobserved, 2},
 		"one miss":        {func(s *script) { s.see(hot, "m") }, "", 2},
 		"chamber down":    {func(s *script) { s.see(Reading{Down: "x"}, "p") }, ChamberDown, 2},
+		"loop off":        {func(s *script) { s.see(Reading{TempC: 70, NotInCharge: "x"}, "p") }, NotInCharge, 2},
 		"long unseen": {func(s *script) {
 			for range 3 {
 				s.see(Reading{Down: "x"}, "p")
