@@ -43,6 +43,7 @@ func (s *Station) Offers() ([]Offer, error) {
 		}
 		offers = append(offers, offer)
 	}
+	slices.SortStableFunc(offers, func(a, b Offer) int { return strings.Compare(a.Name, b.Name) })
 	for _, name := range procedures.Names() {
 		if find(offers, name) < 0 {
 			offers = append(offers, Offer{Name: name, BuiltIn: true, source: name})

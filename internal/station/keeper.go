@@ -2,7 +2,9 @@ package station
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"sync"
 	"time"
 
@@ -139,7 +141,9 @@ func (k *keeper) turn(ctx context.Context) (err error) {
 			err = fmt.Errorf("internal error: %v", cause)
 		}
 	}()
-	k.claim()
+	if err := k.claim(); err != nil {
+		return err
+	}
 	newest, err := run.Newest(k.options.DataDir, k.bench.Name)
 	if err != nil {
 		return err
@@ -166,11 +170,15 @@ func (k *keeper) turn(ctx context.Context) (err error) {
 	return nil
 }
 
-func (k *keeper) claim() {
+// claim fails only if the lock cannot be tried. A bench that another process has is left with no lease.
+func (k *keeper) claim() error {
 	if k.options.Lease != nil {
-		return
+		return nil
 	}
 	lease, err := run.Claim(k.options.DataDir, k.bench, "the station")
+	if errors.As(err, new(*fs.PathError)) {
+		return err
+	}
 	held := ""
 	if k.options.Lease = lease; err != nil {
 		if held = err.Error(); held != k.seen().held {
@@ -178,6 +186,7 @@ func (k *keeper) claim() {
 		}
 	}
 	k.change(func(s *sight) { s.held = held })
+	return nil
 }
 
 // watch shows a held bench's run from its record.

@@ -2,6 +2,7 @@ package station
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -80,12 +81,15 @@ func (s *Station) Runs(before string, limit int) (RunList, error) {
 	return list, err
 }
 
-// noteStrays warns of those of some runs that were left hot on a bench that the station lacks, and returns them.
+// noteStrays warns of those of some runs that cannot be read, or were left hot on a bench that the station lacks, and returns them.
 func (s *Station) noteStrays(ids []string) (strays []string) {
 	var notes []string
 	for _, id := range ids {
 		opened, err := s.Open(id)
 		if err != nil {
+			if !errors.Is(err, store.ErrNoRun) {
+				strays, notes = append(strays, id), append(notes, fmt.Sprintf("%v; if that run was under way, its chamber may be hot", err))
+			}
 			continue
 		}
 		status, driven := opened.Status, opened.Driven()

@@ -44,7 +44,7 @@ func (a *api) routes() []route {
 		{"GET", "benches", viewer, a.listBenches},
 		{"GET", "procedures", viewer, a.listProcedures},
 		{"GET", "procedures/{name}/{file}", viewer, a.documents.around(a.getProcedureFile)},
-		{"POST", "preview", viewer, a.planning.around(a.preview)},
+		{"POST", "preview", viewer, a.drawing.around(a.preview)},
 		{"POST", "preflight", operator, a.preflight},
 		{"POST", "runs", operator, a.startRun},
 		{"GET", "runs", viewer, a.listRuns},

@@ -16,7 +16,9 @@ export function answerView(answer, question, save, draft) {
   if (typeof answer === "string") {
     return h("section", "card stack", h("div", "line", h("h2", {}, "Procedure"), saver("yaml", "Download")), h("pre", "scrolls", answer));
   }
-  const [first, ...others] = answer.sections.map((section) => sectionView(section, draft));
+  const formats = [saver("xlsx"), question.csv && saver("csv"), saver("markdown", "Markdown"), saver("json")];
+  const downloads = h("p", { class: "row tight", role: "group", "aria-label": "Download the answer" }, formats);
+  const [first, ...others] = answer.sections.map((section, place) => sectionView(section, draft, place === 0 && downloads));
   return [
     answer.warnings.map((warning) => notice("warn", sentence(warning))),
     first,
@@ -38,23 +40,15 @@ export function answerView(answer, question, save, draft) {
           answer.assumptions.map((line) => h("li", {}, line)),
         ),
       ),
-    h(
-      "p",
-      "row tight",
-      h("span", "muted", "Download as"),
-      saver("xlsx"),
-      question.csv && saver("csv"),
-      saver("markdown", "Markdown"),
-      saver("json"),
-    ),
   ];
 }
 
 /**
  * @param {Section} section
  * @param {(cell: DraftCell) => void} draft
+ * @param {Child} beside its title
  */
-function sectionView({ title, head, labels, rows, notes }, draft) {
+function sectionView({ title, head, labels, rows, notes }, draft, beside) {
   const side = (/** @type {number} */ column) => (column < labels ? "words" : "digits");
   const headRows = head.map((titles, level) => {
     const grouped = level < head.length - 1;
@@ -81,7 +75,7 @@ function sectionView({ title, head, labels, rows, notes }, draft) {
   return h(
     "section",
     "card stack",
-    h("h2", {}, title),
+    h("div", "line", h("h2", {}, title), beside),
     h("div", { class: "scrolls", tabindex: 0 }, h("table", "answer", h("thead", {}, headRows), h("tbody", {}, body))),
     [...notes, offersCells && "Choose a duration in hours to make its procedure file."].map((note) => note && h("p", "muted", note)),
   );

@@ -2,7 +2,7 @@
 import { explain, get, post, watch } from "./api.js";
 import { h, icon, patch } from "./dom.js";
 import { alarmName, between, capital, celsius, count, date, earned, moment, percent, sentence } from "./format.js";
-import { badge, heading, looks, notice, progress, runLook, simulatedTag, temperature, unitCounts, unitLook } from "./parts.js";
+import { badge, benchLook, heading, looks, notice, progress, runLook, simulatedTag, temperature, unitCounts, unitLook } from "./parts.js";
 import { mayOperate, rememberedName, station } from "./session.js";
 
 /** @param {HTMLElement} main */
@@ -21,6 +21,7 @@ export function showBenches(main) {
   const refresh = watch(async () => {
     /** @type {BenchList} */
     const { benches, problems } = await get("benches");
+    document.documentElement.classList.toggle("crowded", benches.length > 6);
     const { webhook, program } = station.about;
     const alarms = benches.flatMap((bench) => bench.run?.alarms ?? []).length;
     patch(
@@ -53,13 +54,14 @@ export function showBenches(main) {
  * @param {number} alarms
  */
 function summary(benches, alarms) {
-  const states = Object.keys(looks).flatMap((state) => {
-    const amount = benches.filter((bench) => bench.state === state).length;
-    return amount ? [`${amount} ${looks[state].word.toLowerCase()}`] : [];
+  const states = Object.values(looks).flatMap((look) => {
+    const amount = benches.filter((bench) => benchLook(bench) === look).length;
+    return amount ? [`${amount} ${look.word.toLowerCase()}`] : [];
   });
+  const allWell = benches.length > 0 && benches.every((bench) => benchLook(bench).tone !== "bad");
   return [
     states.join(", "),
-    benches.length > 0 && badge(alarms ? { ...looks.unavailable, word: count(alarms, "alarm") } : { ...looks.ok, word: "No alarms" }),
+    (alarms > 0 || allWell) && badge(alarms ? { ...looks.unavailable, word: count(alarms, "alarm") } : { ...looks.ok, word: "No alarms" }),
   ];
 }
 
@@ -78,7 +80,7 @@ function card(bench) {
       "header",
       {},
       h("h2", {}, live ? h("a", { class: "whole", href: `/runs/${live.id}` }, bench.name) : bench.name),
-      badge(looks[bench.state]),
+      badge(benchLook(bench)),
     ),
     h("div", "reading", temperature(chamber?.stale ? null : chamber?.temp_c), h("p", "muted", setting), simulatedTag(bench.simulated)),
     bench.why && notice(looks[bench.state].tone, sentence(bench.why)),

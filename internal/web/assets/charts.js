@@ -4,7 +4,7 @@ import { h, image, patch } from "./dom.js";
 import { notice } from "./parts.js";
 
 const ranges = { "1h": "Hour", "8h": "8 hours", "1d": "Day", "1w": "Week", "": "Whole run" };
-const redrawMs = 5000;
+const redrawMs = 3500;
 const magnified = 1.1;
 
 export function runCharts() {
@@ -33,7 +33,7 @@ export function runCharts() {
 
   async function draw() {
     const { run, unit } = shown;
-    const view = [last, unit, overTime.clientWidth].join();
+    const view = [last, unit, run.state, overTime.clientWidth].join();
     const due = view !== drawn.view || (run.records !== drawn.records && performance.now() - drawn.at > redrawMs);
     if (drawing || !due) return;
     drawing = true;
@@ -41,7 +41,7 @@ export function runCharts() {
     const zone = String(-new Date().getTimezoneOffset());
     for (const { frame, file, query } of figures) {
       const width = String(Math.min(Math.max(Math.round(frame.clientWidth / magnified), 300), 3000));
-      const asked = new URLSearchParams({ ...query, last, zone, width, height: "310", ...(file === "measurement" && { unit }) });
+      const asked = new URLSearchParams({ ...query, last, zone, width, height: "340", ...(file === "measurement" && { unit }) });
       try {
         const response = await send(`runs/${run.id}/charts/${file}.svg?${asked}`, { signal: AbortSignal.timeout(30_000) });
         frame.replaceChildren(image(await response.text()));

@@ -56,7 +56,7 @@ function row({ at, kind, name = "", subject, text, by, since }) {
     h(
       "td",
       {},
-      about && [h("strong", {}, about), " "],
+      about && [h("strong", {}, about), " · "],
       kind === "alarm_cleared" ? lasted : [text, lasted && ` (${lasted})`],
       by && h("span", "muted", ` — ${by}`),
     ),

@@ -10,6 +10,7 @@ export const looks = {
   paused: { word: "Paused", tone: "warn", icon: "pause" },
   held: { word: "Held elsewhere", tone: "warn", icon: "lock" },
   unavailable: { word: "Unavailable", tone: "bad", icon: "alert" },
+  down: { word: "Chamber down", tone: "bad", icon: "alert" },
   pass: { word: "Pass", tone: "good", icon: "tick" },
   fail: { word: "Fail", tone: "bad", icon: "cross" },
   inconclusive: { word: "Inconclusive", tone: "warn", icon: "query" },
@@ -21,6 +22,9 @@ export const looks = {
   warning: { word: "Warning", tone: "warn", icon: "alert" },
   problem: { word: "Problem", tone: "bad", icon: "cross" },
 };
+
+/** @param {Bench} bench */
+export const benchLook = ({ state, chamber }) => looks[state === "idle" && chamber?.up === false ? "down" : state];
 
 /** @param {Status} run */
 export const runLook = (run) => looks[run.verdict ?? run.state];

@@ -96,7 +96,7 @@ export function showPlanner(main) {
 
   async function calculate(insist = false) {
     const [question, fields, mine] = [questions[at], asked(), ++edition];
-    const hasBoard = table || box("ea").value || box("mtbf").value || ["success-run", "classes"].includes(question.name);
+    const hasBoard = table || box("ea").value || question.needs === "nothing" || (question.needs === "a target" && box("mtbf").value);
     patch(said);
     if (!hasBoard && !insist)
       return patch(answer, h("div", "card empty", "Choose a board table, or give one board’s MTBF target and activation energy."));

@@ -62,12 +62,14 @@ export const questions = [
   {
     name: "design",
     title: "Design",
+    needs: "a target",
     about: "The shortest plan that keeps both risks, for one board. Temperature and units give its chamber time.",
     fields: [confidence("80"), { ...producerRisk, value: "20" }, temp, samples, discrimination, { ...sequential, value: "true" }],
   },
   {
     name: "risks",
     title: "Risks",
+    needs: "a target",
     about: "The true risks of a plan from a contract: a fixed one by its exposure, or a sequential one by its boundaries.",
     fields: [
       exposure,
@@ -82,6 +84,7 @@ export const questions = [
   {
     name: "success-run",
     title: "Success run",
+    needs: "nothing",
     about: "How to show a reliability over a mission. With a Weibull shape, time can be traded against units.",
     fields: [
       { name: "reliability", label: "Reliability (%)", value: "90" },
@@ -97,6 +100,7 @@ export const questions = [
   {
     name: "shown",
     title: "MTBF shown",
+    needs: "a target",
     about: "What a finished test has shown, from its exposure or from each unit’s hours at a temperature.",
     fields: [
       exposure,
@@ -114,5 +118,11 @@ export const questions = [
     about: "A procedure for one board, ready for its checks. It needs the design limit.",
     fields: [{ ...temp, value: "70" }, { ...samples, value: "4" }, confidence("60"), failures, discrimination, producerRisk, sequential],
   },
-  { name: "classes", title: "Part classes", about: "The activation energy that each class of part supplies, and its origin.", fields: [] },
+  {
+    name: "classes",
+    title: "Part classes",
+    needs: "nothing",
+    about: "The activation energy that each class of part supplies, and its origin.",
+    fields: [],
+  },
 ];

@@ -76,18 +76,13 @@ function header(run, act) {
     run.procedure.title,
     run.customer && `for ${run.customer}`,
     `started ${moment(run.started_at)}${run.operator && ` by ${run.operator}`}`,
-    run.id,
   ];
+  const title = heading(`${run.board} on ${run.bench}`, badge(runLook(run)), simulatedTag(run.simulated));
   return h(
     "div",
-    {},
-    heading(
-      `${run.board} on ${run.bench}`,
-      badge(runLook(run)),
-      simulatedTag(run.simulated),
-      h("div", "row tight controls", mayOperate() && actionButtons(run, act), report),
-    ),
-    h("p", "muted", about.filter(Boolean).join(" · ")),
+    "line title",
+    h("div", {}, title, h("p", "muted", about.filter(Boolean).join(" · "), " · ", h("span", "id", run.id))),
+    h("div", "row tight", mayOperate() && actionButtons(run, act), report),
   );
 }
 

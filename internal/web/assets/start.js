@@ -47,7 +47,6 @@ export function showStart(main) {
       slots.replaceChildren(...(bench ? serialInputs(bench, asked.units) : [h("p", "muted", "Choose a bench first.")]));
       asked.units = serialsIn(slots);
     }
-    const check = h("button", { class: "primary", id: "check" }, "Run preflight");
     if (!asked.bench || !asked.procedure || asked.units.length === 0) {
       patch(preflight);
       return patch(
@@ -61,7 +60,10 @@ export function showStart(main) {
       const preview = await post("preview", asked);
       if (mine !== edition) return;
       patch(plan, planFacts(preview, asked.procedure, asked.bench));
-      const offer = [check, h("p", "muted", "Preflight tries the chamber and every unit. It heats nothing.")];
+      const offer = [
+        checkButton("check", "Run preflight"),
+        h("p", "muted", "Preflight tries the chamber and every unit. It heats nothing."),
+      ];
       patch(
         preflight,
         preview.findings.length > 0 && findingList(preview.findings),
@@ -94,14 +96,13 @@ export function showStart(main) {
     preflight.querySelector("h2")?.focus();
   }
 
+  const button = (/** @type {string} */ id, /** @type {string} */ label, /** @type {() => void} */ act) =>
+    h("button", { type: "button", class: "primary", id, onclick: () => form.reportValidity() && act() }, label);
+  const checkButton = (/** @type {string} */ id, /** @type {string} */ label) =>
+    button(id, label, () => whileBusy(`Trying the chamber and ${count(order().units.length, "unit")}…`, check));
   const title = (/** @type {Look} */ look) => h("h2", { class: "line", tabindex: -1 }, "Preflight", badge(look));
   const failed = (/** @type {Child} */ why) =>
-    patch(
-      preflight,
-      title({ ...looks.problem, word: "Not ready" }),
-      why,
-      h("button", { class: "primary", id: "again" }, "Run preflight again"),
-    );
+    patch(preflight, title({ ...looks.problem, word: "Not ready" }), why, checkButton("again", "Run preflight again"));
 
   /** @param {ReturnType<typeof order>} asked */
   async function check(asked) {
@@ -114,25 +115,20 @@ export function showStart(main) {
       h("input", { type: "checkbox", id: "cut-out", required: true }),
       "The chamber’s own over-temperature cut-out is set",
     );
-    const start = h("button", { class: "primary", id: "start" }, `Start the run on ${asked.bench}`);
+    const start = button("start", `Start the run on ${asked.bench}`, () => whileBusy("Checking once more, and starting…", begin));
     patch(preflight, title({ ...looks.ok, word: "Ready" }), findingList(findings), cutOut, start);
   }
 
   /** @param {ReturnType<typeof order>} asked */
-  async function start(asked) {
+  async function begin(asked) {
     /** @type {Status} */
     const run = await post("runs", asked);
     location.assign(`/runs/${run.id}`);
   }
 
   steps.oninput = review;
-  // A scanner ends each number with Enter, which must never start anything.
-  steps.onkeydown = (event) => event.key !== "Enter";
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    if (event.submitter?.id === "start") whileBusy("Checking once more, and starting…", start);
-    else whileBusy(`Trying the chamber and ${count(order().units.length, "unit")}…`, check);
-  };
+  // A scanner ends each number with Enter, which must never start anything, so the form has no submit button.
+  form.onsubmit = () => false;
 
   let offersAt = -Infinity;
   watch(async () => {
@@ -194,6 +190,7 @@ function procedureChoice({ name, procedure: p, error }) {
 function planFacts(preview, name, bench) {
   const { procedure: p, units, expected_finish: finish } = preview;
   const fact = (/** @type {string} */ label, /** @type {string} */ value) => [h("dt", {}, label), h("dd", {}, value)];
+  const ratio = preview.discrimination === 2 ? "twice" : `${number(preview.discrimination, 2)} times`;
   const query = new URLSearchParams({ bench, samples: String(units.length) });
   const file = (/** @type {string} */ format) =>
     h("a", { href: `${root}procedures/${encodeURIComponent(name)}/procedure.${format}?${query}`, target: "_blank" }, format.toUpperCase());
@@ -210,8 +207,8 @@ function planFacts(preview, name, bench) {
       fact("Ends", finish ? moment(finish) : "Not within two centuries"),
       preview.most_hours > preview.hours * 1.001 && fact("At the longest", `${duration(preview.most_hours)}, with failed units replaced`),
       fact("Exposure", `${hours(preview.required_h)}, at a factor of ${number(p.af, 1)}`),
-      fact("Consumer’s risk", `${percent(preview.consumer_risk)} that a board only at its target passes`),
-      fact("Producer’s risk", `${percent(preview.producer_risk)} that one ${number(preview.discrimination, 2)} times as good fails`),
+      fact("Consumer’s risk", `${percent(preview.consumer_risk)} that a board at its target passes`),
+      fact("Producer’s risk", `${percent(preview.producer_risk)} that one ${ratio} as good fails`),
       h("dt", {}, "Procedure to sign"),
       h("dd", {}, file("html"), " · ", file("pdf")),
     ),

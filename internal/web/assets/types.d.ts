@@ -212,5 +212,6 @@ interface Question {
   title: string;
   about: string;
   fields: Field[];
+  needs?: "nothing" | "a target"; // or else a board's parts
   csv?: boolean;
 }

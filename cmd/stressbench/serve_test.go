@@ -1,0 +1,91 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/stressbench/stressbench/internal/run"
+	"github.com/stressbench/stressbench/internal/station/stationtest"
+)
+
+func TestServeCarriesARunThroughAKillAndStopsSafely(t *testing.T) {
+	t.Parallel()
+	posted := make(chan string, 100)
+	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		posted <- string(body)
+	}))
+	defer receiver.Close()
+	site := stationtest.New(t, "a")
+	environment := append(os.Environ(), run.LockDirVariable+"="+t.TempDir(), webhookVariable+"="+receiver.URL)
+	serve := func() (process *exec.Cmd, api, metrics string) {
+		process = exec.CommandContext(t.Context(), "stressbench", "serve", "--bench", site.Config.Benches[0], "--procedures", site.Config.ProceduresDir,
+			"--data", site.Config.DataDir, "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0")
+		process.Env = environment
+		out, _ := process.StdoutPipe()
+		if err := process.Start(); err != nil {
+			t.Fatal(err)
+		}
+		lines := bufio.NewScanner(out)
+		address := func() string { lines.Scan(); return regexp.MustCompile(`http\S+`).FindString(lines.Text()) }
+		return process, address() + "api/v1/", address()
+	}
+	await := func(url, text string) {
+		t.Helper()
+		stationtest.Await(t, text, func() (string, bool) {
+			response, err := http.Get(url)
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer response.Body.Close()
+			body, _ := io.ReadAll(response.Body)
+			return string(body), strings.Contains(string(body), text)
+		})
+	}
+	awaitPost := func(pattern string) {
+		t.Helper()
+		stationtest.Await(t, "a post with "+pattern, func() (body string, found bool) {
+			if len(posted) > 0 {
+				body = <-posted
+			}
+			return body, regexp.MustCompile(pattern).MatchString(body)
+		})
+	}
+
+	process, api, metrics := serve()
+	await(metrics, `stressbench_chamber_temperature_celsius{bench="a"} 23`)
+	await(strings.Replace(metrics, "metrics", "api/v1/benches", 1), "404 page not found")
+	started, err := http.Post(api+"runs", "application/json", strings.NewReader(`{"bench": "a", "procedure": "endless", "units": ["A1"]}`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	started.Body.Close()
+	await(api+"runs/latest", `"phase":"soak"`)
+	_, _ = process.Process.Kill(), process.Wait()
+
+	process, api, _ = serve()
+	awaitPost(`"alarm_cleared".*"name":"interrupted"`)
+	await(api+"runs/latest/events", "was within max_outage")
+	await(api+"runs/latest", `"phase":"soak"`)
+	_ = process.Process.Signal(syscall.SIGTERM)
+	if err := process.Wait(); err != nil || site.Labs["a"].Chamber.State().SetpointC != 25 {
+		t.Errorf("it ended with %v, and the chamber at %+v", err, site.Labs["a"].Chamber.State())
+	}
+	awaitPost(`"alarm_raised".*"name":"paused"`)
+
+	test := exec.CommandContext(t.Context(), "stressbench", "test-webhook")
+	if test.Env = environment; test.Run() != nil {
+		t.Error("test-webhook failed")
+	}
+	awaitPost(`"kind":"test"`)
+}
