@@ -57,7 +57,7 @@ func (s *stage) After(wait time.Duration) <-chan time.Time {
 func (s *stage) observe(update run.Update) {
 	folded := update.Ledger
 	switch {
-	case folded == nil && s.procedure != "":
+	case folded == nil && s.procedure != "" && s.pace == 0: // its story is yet to begin
 	case folded == nil || folded.State == ledger.Finished && folded.Safe:
 		s.rest()
 	default:

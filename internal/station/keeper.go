@@ -17,6 +17,9 @@ import (
 	"github.com/stressbench/stressbench/internal/store"
 )
 
+// verdictStays is how long observers go on hearing of a finished run, so that a scrape can see its verdict.
+const verdictStays = time.Hour
+
 // keeper looks after one bench. Only its goroutine touches the bench's devices.
 type keeper struct {
 	station *Station
@@ -107,6 +110,9 @@ func (k *keeper) observe(update run.Update) {
 func (k *keeper) tell(update run.Update) {
 	for _, event := range update.Events {
 		k.station.journal.add(console.EventLine(event) + " (" + k.bench.Name + ")")
+	}
+	if folded := update.Ledger; folded != nil && folded.Safe && folded.State == ledger.Finished && update.Events == nil && k.options.Clock.Now().Wall.Sub(folded.FinishedAt) > verdictStays {
+		update.Ledger = nil
 	}
 	if observe := k.station.config.Observe; observe != nil {
 		observe(k.bench.Name, update)

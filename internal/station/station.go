@@ -43,7 +43,7 @@ type Config struct {
 
 	// Clock gives a bench its clock; the host's if nil.
 	Clock func(bench string) clock.Clock
-	// Observe hears of every change to a bench, on its goroutine. It must not block.
+	// Observe hears of every change to a bench, on its goroutine, with no Ledger once it is long idle. It must not block.
 	Observe func(bench string, update run.Update)
 	// Forget hears of a bench that the station no longer has.
 	Forget func(bench string)

@@ -96,7 +96,10 @@ function card(bench) {
  * @param {string} now
  */
 function underWay(run, now) {
-  const { expected_finish: finish, alarms } = run;
+  const finish = run.expected_finish;
+  // What no one has seen comes first, and then what concerns the whole bench.
+  const rank = (/** @type {Alarm} */ alarm) => (alarm.acknowledged_by ? 2 : 0) + (alarm.subject ? 1 : 0);
+  const alarms = run.alarms.toSorted((a, b) => rank(a) - rank(b));
   const marks = run.units.slice(0, 128).map((unit) => h("span", `mark ${unitLook(unit).tone}`, icon(unitLook(unit).icon)));
   return [
     h("p", "line", h("span", {}, h("strong", {}, run.board), ` · ${capital(run.phase)}`), h("strong", {}, percent(earned(run)))),

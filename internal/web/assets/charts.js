@@ -11,7 +11,7 @@ export function runCharts() {
   const picker = h("div", { class: "segments", role: "group", "aria-label": "Time range" });
   const [overview, trends, trendTitle] = [h("div", "charts"), h("div", "charts"), h("h2")];
   const overTime = h("section", "card stack", h("div", "line", h("h2", {}, "Course of the run"), picker), overview);
-  const measurements = h("section", { class: "card stack", hidden: true }, trendTitle, trends);
+  const measurements = h("section", { class: "card stack", id: "measurements", hidden: true }, trendTitle, trends);
   /** @type {{frame: HTMLElement, file: string, query: Record<string, string>}[]} */
   const figures = [];
   /** @type {{run: Run, unit: string}} */

@@ -30,6 +30,7 @@ export function showStart(main) {
   let benches = [];
   let slotsOf = "";
   let edition = 0; // of the order, so that a late answer about an earlier one is ignored
+  let tried = 0; // the edition that preflight was last run on
   const field = (/** @type {string} */ name) => String(new FormData(form).get(name) ?? "");
   const order = () => ({
     bench: field("bench"),
@@ -55,11 +56,15 @@ export function showStart(main) {
       );
     }
     if (preflight.querySelector("#check") === null) patch(preflight);
+    // Half a serial number is not worth asking about.
+    await new Promise((resolve) => setTimeout(resolve, 250));
+    if (mine !== edition) return;
     try {
       /** @type {Preview} */
       const preview = await post("preview", asked);
       if (mine !== edition) return;
       patch(plan, planFacts(preview, asked.procedure, asked.bench));
+      if (tried === mine) return;
       const offer = [
         checkButton("check", "Run preflight"),
         h("p", "muted", "Preflight tries the chamber and every unit. It heats nothing."),
@@ -72,7 +77,7 @@ export function showStart(main) {
     } catch (error) {
       if (mine !== edition) return;
       patch(plan, notice("bad", explain(error)));
-      patch(preflight);
+      if (tried !== mine) patch(preflight);
     }
   }
 
@@ -83,7 +88,7 @@ export function showStart(main) {
    */
   async function whileBusy(doing, work) {
     const asked = order();
-    edition++;
+    tried = edition;
     rememberName(asked.by);
     steps.disabled = true;
     preflight.replaceChildren(notice("busy", doing));

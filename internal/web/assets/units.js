@@ -76,6 +76,7 @@ function details(run, unit, act) {
       "row",
       h("h3", {}, unit.serial),
       badge(unitLook(unit)),
+      run.procedure.measurements.length > 0 && h("a", { href: "#measurements" }, "See its trends"),
       h("div", "row tight controls", mayOperate() && !run.verdict && buttons),
     ),
     unit.reason && h("p", {}, unit.reason),
