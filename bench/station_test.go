@@ -38,7 +38,9 @@ func BenchmarkStation(b *testing.B) {
 }
 
 func benchmarkStation(b *testing.B, baud int) {
-	daemon, api, metrics := startStation(b, baud)
+	station := startStation(b, baud)
+	defer station.stop()
+	daemon, api, metrics := station.Process.Pid, station.api, station.metrics
 	for bench := range stationBenches {
 		var serials []string
 		for unit := range stationJigs * stationSlots {
@@ -74,7 +76,7 @@ func benchmarkStation(b *testing.B, baud int) {
 	b.ReportMetric(peakKiB*1024/1e6, "peak-MB")
 }
 
-func startStation(b *testing.B, baud int) (pid int, api, metrics string) {
+func startStation(b *testing.B, baud int) served {
 	benches, procedures := b.TempDir(), b.TempDir()
 	procedure, err := simlab.SlowPolled("CIB", time.Second, procedures)
 	for i := 0; i < stationBenches && err == nil; i++ {
@@ -87,16 +89,28 @@ func startStation(b *testing.B, baud int) (pid int, api, metrics string) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	daemon := exec.Command(buildProgram(b), "serve", "--bench", benches, "--procedures", procedures, "--data", b.TempDir(), "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0")
-	daemon.Env = append(os.Environ(), run.LockDirVariable+"="+b.TempDir(), "STRESSBENCH_WEBHOOK=")
+	b.Setenv(run.LockDirVariable, b.TempDir())
+	return serve(b, buildProgram(b), "--bench", benches, "--procedures", procedures, "--data", b.TempDir())
+}
+
+// served is a station in a process of its own.
+type served struct {
+	*exec.Cmd
+	api, metrics string
+}
+
+func (s served) stop() { _, _ = s.Process.Signal(syscall.SIGTERM), s.Wait() }
+
+func serve(b *testing.B, program string, flags ...string) served {
+	daemon := exec.Command(program, append([]string{"serve", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"}, flags...)...)
+	daemon.Env = append(os.Environ(), "STRESSBENCH_WEBHOOK=")
 	out, _ := daemon.StdoutPipe()
 	if err := daemon.Start(); err != nil {
 		b.Fatal(err)
 	}
-	b.Cleanup(func() { _, _ = daemon.Process.Signal(syscall.SIGTERM), daemon.Wait() })
 	lines := bufio.NewScanner(out)
 	address := func() string { lines.Scan(); return regexp.MustCompile(`http\S+`).FindString(lines.Text()) }
-	return daemon.Process.Pid, address() + "api/v1/", address()
+	return served{daemon, address() + "api/v1/", address()}
 }
 
 func fetch(b *testing.B, method, url, body string) string {
