@@ -30,6 +30,14 @@ func (n number) format(layout string) string {
 func (n number) scientific() string { return n.format("%.4e") }
 func (n number) percent() string    { return (100 * n).format("%.1f%%") }
 
+// chance writes a probability that may be too small for a float64.
+func (n number) chance() string {
+	if n < 1e-300 {
+		return "<1e-300"
+	}
+	return n.scientific()
+}
+
 func (n number) hours() string {
 	if n < 100 || n >= 1e12 {
 		return n.format("%.5g")

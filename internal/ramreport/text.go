@@ -33,7 +33,7 @@ func summary(analyses ...*Analysis) [][]string {
 	}
 	for _, a := range analyses {
 		for i, cell := range []string{
-			a.reliability(), a.Unreliability.scientific(), a.MTTFH.hours(), a.RatePerH.scientific(),
+			a.reliability(), a.Unreliability.chance(), a.MTTFH.hours(), a.RatePerH.scientific(),
 			a.MissionRatePerH.scientific(), a.MTTRH.hours(), a.availability(), (a.Unavailability * minutesPerYear).format("%.4g"),
 		} {
 			rows[i] = append(rows[i], cell)
@@ -84,7 +84,7 @@ func appendBlocks(rows [][]string, blocks []Block, indent string) [][]string {
 		}
 		rows = append(rows, []string{
 			indent + label, strconv.Itoa(block.Quantity), block.Contribution.percent(), block.reliability(),
-			block.Unreliability.scientific(), block.MTTFH.hours(), block.RatePerH.scientific(), block.MTTRH.hours(), block.availability(),
+			block.Unreliability.chance(), block.MTTFH.hours(), block.RatePerH.scientific(), block.MTTRH.hours(), block.availability(),
 		})
 		rows = appendBlocks(rows, block.Blocks, indent+"  ")
 	}

@@ -16,7 +16,7 @@ type Result struct {
 	MissionRatePerH float64
 
 	// These three are NaN unless every component has an MTTR.
-	MTTRH          float64 // the mean over the components, weighted by rate
+	MTTRH          float64 // the mean over the members, weighted by how often each fails
 	Availability   float64 // MTTF/(MTTF + MTTR)
 	Unavailability float64
 

@@ -229,3 +229,16 @@ func TestSizeLooksPastTheFirstMinimum(t *testing.T) {
 		t.Errorf("got %+v, %v", choice.Cheapest, err)
 	}
 }
+
+// A part in series stops the system once in its MTBF, whatever stands beside it.
+func TestQuickSparesDoNotHideASlowRepair(t *testing.T) {
+	slow, pair := Block{RatePerH: 1e-5, MTTRH: 48}, alike(KOutOfN, 1, 2, 1e-3)
+	pair.MTTRH = 0.1
+	unrepaired := analyse(t, Block{Kind: Series, Members: []Block{slow, pair}}, 1)
+	stopsPerH := 1 / (2/1.01e-3 - 1/2.01e-3)
+	near(t, "down per hour up", unrepaired.Unavailability/unrepaired.Availability, 1e-5*48+(stopsPerH-1e-5)*0.1, 1e-9)
+
+	pair.Repair = FirstOrder
+	repaired := analyse(t, Block{Kind: Series, Members: []Block{slow, pair}}, 1)
+	near(t, "down per hour up, with repair", repaired.Unavailability/repaired.Availability, 1e-5*48+2e-7*0.1, 1e-12)
+}

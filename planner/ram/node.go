@@ -24,7 +24,7 @@ type node struct {
 	overstated float64 // by a first-order repair formula, as a share of the steady-state rate
 
 	partsRate float64 // the sum over all its components
-	mttrH     float64 // weighted by that sum; NaN if a component has none
+	mttrH     float64 // NaN if a component has none
 
 	// The last answer is kept, since ranking asks again and again at the mission time.
 	lastTime, lastHazard float64
@@ -62,7 +62,6 @@ func (c *compiler) compile(block *Block, path []int, mttrH float64, fixed bool) 
 	}
 
 	n := &node{Block: block, size: 1, commonPart: block.CommonCause.PartRatePerH * scale}
-	repairHours := 0.0
 	for i := range block.Members {
 		member, err := c.compile(&block.Members[i], append(path, i), mttrH, fixed)
 		if err != nil {
@@ -74,11 +73,8 @@ func (c *compiler) compile(block *Block, path []int, mttrH float64, fixed bool) 
 		}
 		n.members = append(n.members, member)
 		n.size += member.size
-		weight := float64(member.count()) * member.partsRate
-		n.partsRate += weight
-		repairHours += weight * member.mttrH
+		n.partsRate += float64(member.count()) * member.partsRate
 	}
-	n.mttrH = repairHours / n.partsRate
 	if block.ConstantRate && n.size > maxInConstantRate {
 		return refuse(fmt.Errorf("one constant rate can stand for at most %d blocks; split it", maxInConstantRate))
 	}
@@ -89,6 +85,7 @@ func (c *compiler) compile(block *Block, path []int, mttrH float64, fixed bool) 
 	case !(n.rate < maxHours && n.partsRate < maxHours):
 		return refuse(errors.New("it fails too often to have a rate; check the units of its rates and its MTTR"))
 	}
+	n.mttrH = n.mttr()
 	return n, nil
 }
 
