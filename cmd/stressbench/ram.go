@@ -76,11 +76,12 @@ failure_mode, local_effect, system_effect and action.`,
 	options := addTableFlags(cmd)
 	chartPath := cmd.Flags().String("chart", "", "draw the units' rates to this `file` (.svg, .png or .pdf)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		modes, err := model.ReadFMECA(args[0], *options)
+		fmeca, err := model.ReadFMECA(args[0], *options)
 		if err != nil {
 			return err
 		}
-		totals := ramreport.RollUp(modes)
+		printWarnings(cmd, fmeca.Warnings)
+		totals := ramreport.RollUp(fmeca.Modes)
 		if *chartPath != "" {
 			if err := chart.Save(*chartPath, totals.Chart()); err != nil {
 				return err

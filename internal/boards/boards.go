@@ -32,6 +32,16 @@ type Board struct {
 	Line         int  // where the board first appears
 }
 
+func (b Board) weight() (sum float64) {
+	for _, part := range b.Parts {
+		sum += part.Weight
+	}
+	return sum
+}
+
+// targetLooksMisscaled catches a target in years or in thousands of hours, which would make for a very short test.
+func (b Board) targetLooksMisscaled() bool { return b.Rated && b.MTBFH < hoursPerFIT/b.weight()/100 }
+
 // Options say how to read a table.
 type Options struct {
 	Table    table.Options
@@ -96,7 +106,7 @@ func Read(name string, data []byte, options Options) ([]Board, error) {
 func Find(all []Board, name string) (Board, error) {
 	var names []string
 	for _, board := range all {
-		if nameKey(board.Name) == nameKey(name) {
+		if table.NameKey(board.Name) == table.NameKey(name) {
 			return board, nil
 		}
 		if len(names) < 30 {
@@ -130,10 +140,7 @@ func (r *reader) finish(name string) error {
 	r.flush()
 	for i := range r.boards {
 		board := &r.boards[i]
-		weight := 0.0
-		for _, part := range board.Parts {
-			weight += part.Weight
-		}
+		weight := board.weight()
 		switch {
 		case len(board.Parts) == 0:
 			return input.At(name, board.Line, "row %d: the board %q has no parts; give it a row with ea_ev or class", board.Line, board.Name)
@@ -152,10 +159,20 @@ func (r *reader) warn(file *table.Table, options Options) {
 	if len(unused) > 0 && r.rate.name == "" {
 		options.Warn("no column gives failure rates, so parts weigh by quantity; these columns were not used: " + strings.Join(unused, ", "))
 	}
+	missed := file.MissedQuantities()
 	for _, header := range unused {
 		if column := resembled(header); column != "" && !file.Has(column) {
-			options.Warn(fmt.Sprintf("the column %q was not used; if it is %s, name it so", header, column))
+			missed = append(missed, table.Missed(header, column))
 		}
+	}
+	for _, warning := range slices.Compact(slices.Sorted(slices.Values(missed))) {
+		options.Warn(warning)
+	}
+	if r.designatorsLine > 0 {
+		options.Warn(fmt.Sprintf("row %d names several parts but has no quantity, so it counts as one; give its quantity", r.designatorsLine))
+	}
+	if at := slices.IndexFunc(r.boards, Board.targetLooksMisscaled); at >= 0 {
+		options.Warn(fmt.Sprintf("the target of %q is read as %.10g h, which is under a hundredth of what its parts predict; check its unit and its decimal mark", r.boards[at].Name, r.boards[at].MTBFH))
 	}
 	if r.highEnergyLine > 0 {
 		options.Warn(fmt.Sprintf("row %d has an activation energy above %v eV, which is rare and shortens the test a great deal; check it", r.highEnergyLine, highEnergyEV))

@@ -51,9 +51,7 @@ func allColumns() []table.Column {
 		{Name: partColumn, Words: true, Aliases: []string{
 			"part name", "부품", "부품명", "품명", "component", "part number", "part no", "품번", "description", "designator", "reference", "refdes",
 		}},
-		{Name: quantityColumn, Units: []string{"pcs", "ea", "개"}, Aliases: []string{
-			"qty", "qnty", "count", "qty per board", "quantity per board", "qty/board", "number of parts", "pcs", "수량", "개수", "갯수", "소요량", "부품 수", "부품 수량",
-		}},
+		table.Quantity,
 		{Name: energyColumn, Units: []string{"eV"}, Aliases: []string{"ea", "activation energy", "활성화 에너지", "활성 에너지"}},
 		{Name: classColumn, Words: true, Aliases: []string{
 			"part class", "분류", "부품 분류", "category", "part type", "type", "종류", "부품 종류", "유형", "부품 유형",
@@ -63,6 +61,7 @@ func allColumns() []table.Column {
 		}},
 		{Name: limitColumn, Units: []string{"°C", "deg C"}, Aliases: []string{
 			"design limit", "design limit temperature", "max temp", "maximum temperature", "설계 한계", "설계 한계 온도", "최대 온도",
+			"max operating temp", "max operating temperature", "maximum operating temperature", "최대 동작 온도", "최고 동작 온도", "최대 사용 온도",
 		}},
 	}
 	for _, rate := range rateColumns {

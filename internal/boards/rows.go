@@ -2,13 +2,15 @@ package boards
 
 import (
 	"math"
+	"regexp"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/stressbench/stressbench/internal/table"
 	"github.com/stressbench/stressbench/planner"
 )
+
+// designators matches "U1,U2,U3" and "R1-R8", which stand for several parts.
+var designators = regexp.MustCompile(`^[A-Z]{1,3}\d+([, ~-]+[A-Z]{1,3}\d+)+$`)
 
 // reader gathers rows into boards.
 type reader struct {
@@ -18,23 +20,17 @@ type reader struct {
 	byKey    map[string]int
 
 	wholeEnergies, fractionalEnergies int
-	highEnergyLine                    int // the first, or 0
+	highEnergyLine, designatorsLine   int // the first, or 0
 
 	current int            // the board of the row before
 	written string         // its name as that row wrote it
 	pending []planner.Part // its latest parts, kept apart so that its slice grows only once
 }
 
-// nameKey is the same for names that differ only by a slip of typing. Other
-// punctuation counts, since "PS+5" and "PS-5" are two boards.
-func nameKey(name string) string {
-	return strings.TrimRight(strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " ")), ".")
-}
-
 func (r *reader) add(row table.Row) error {
-	name := row.Text(partColumn)
-	if table.IsTotal(name) {
-		return nil
+	name, err := row.Name(partColumn)
+	if err != nil || table.IsTotal(name) {
+		return err
 	}
 	board, err := r.boardOf(row)
 	if err != nil {
@@ -54,7 +50,10 @@ func (r *reader) add(row table.Row) error {
 }
 
 func (r *reader) boardOf(row table.Row) (*Board, error) {
-	name := row.Text(boardColumn)
+	name, err := row.Name(boardColumn)
+	if err != nil {
+		return nil, err
+	}
 	if name == "" && len(r.boards) == 0 {
 		return nil, row.Errorf(boardColumn, "is empty; name the board on its first row")
 	}
@@ -65,7 +64,7 @@ func (r *reader) boardOf(row table.Row) (*Board, error) {
 		return nil, row.Errorf(boardColumn, "%q is too long for a board's name; shorten it to 60 characters", table.Brief(name))
 	}
 	r.flush()
-	key := nameKey(name)
+	key := table.NameKey(name)
 	at, known := r.byKey[key]
 	if !known {
 		if at = len(r.boards); at == MaxBoards {
@@ -148,6 +147,8 @@ func (r *reader) readPart(row table.Row, name string) (part planner.Part, given 
 	}
 	if hasQuantity {
 		part.Weight = quantity
+	} else if r.designatorsLine == 0 && strings.ContainsAny(name, ", -~") && designators.MatchString(name) {
+		r.designatorsLine = row.Line()
 	}
 	if hasRate {
 		part.Weight *= rate * r.rate.fitEach

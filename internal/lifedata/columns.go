@@ -16,7 +16,7 @@ var columns = []table.Column{
 		"operating", "service time", "test time", "state end time", "interval end", "hours", "days", "cycles", "km", "mileage",
 		"시간", "고장시간", "수명", "사용시간", "운용시간", "가동시간", "시험시간", "사용일수", "주행거리",
 	}},
-	{Name: "status", Words: true, Aliases: []string{"state", "f/s", "f or s", "state f or s", "outcome", "result", "상태", "결과"}},
+	{Name: "status", Words: true, Aliases: []string{"state", "f/s", "f or s", "state f or s", "outcome", "result", "pass/fail", "p/f", "상태", "결과", "판정"}},
 	{Name: "count", Units: []string{"units", "pcs", "ea", "개"}, Aliases: []string{
 		"counts", "quantity", "qty", "n", "freq", "number in state", "number of units", "수량", "개수",
 	}},
@@ -25,7 +25,7 @@ var columns = []table.Column{
 		"temp", "temperature", "test temp", "test temperature", "stress temp", "stress temperature", "온도", "시험온도",
 	}},
 	{Name: "failed", Words: true, Aliases: []string{"failure", "failures", "event", "고장", "고장여부", "고장수"}},
-	{Name: "suspended", Words: true, Aliases: []string{"suspensions", "censored", "survived", "관측중단", "중단수"}},
+	{Name: "suspended", Words: true, Aliases: []string{"suspensions", "censored", "관측중단", "중단수", "survived", "survivors", "surviving", "생존수"}},
 	{Name: "censor", Words: true, Aliases: []string{"censoring", "cens"}},
 	{Name: "installed", Words: true, Aliases: []string{
 		"installed on", "install date", "installation date", "date installed", "installation", "in service date", "commissioned",

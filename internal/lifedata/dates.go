@@ -35,6 +35,8 @@ func (r *reader) agesFromDates(row table.Row, state status) (a ages, err error) 
 	switch {
 	case hasFailed && a.state == suspended:
 		return a, row.Errorf(r.failureDate, "has a date, but the unit is marked suspended; move the date to a column \"removed\", or mend the status")
+	case hasFailed && hasRemoved && removedAt < failedAt:
+		return a, row.Errorf(r.failureDate, "%q is later than the removal, %q; mend one of the dates", row.Text(r.failureDate), row.Text("removed"))
 	case hasFailed:
 		a.time = failedAt
 	case hasRemoved:

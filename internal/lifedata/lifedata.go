@@ -54,6 +54,8 @@ func ReadFile(path string, options Options) (*Data, error) {
 		}
 	}
 	switch {
+	case r.survivors.run(file.Header("suspended")):
+		return nil, file.Errorf("suspended", "falls by each row's failures, so it seems to count the same units again; keep only its last number or, if those units were taken out, name it \"suspended\"")
 	case r.Sample.Units() > 0:
 		return r.Data, nil
 	case options.OnlyTempC != nil && len(r.temperatures) > 0:
@@ -74,6 +76,7 @@ type reader struct {
 	failureDate                                string // the column that holds it
 	temperatures                               []float64
 	warned                                     map[string]bool
+	survivors                                  survivorCounts
 }
 
 func (r *reader) read(row table.Row) error {
@@ -110,19 +113,18 @@ func (r *reader) read(row table.Row) error {
 
 // readCounts reads a row that counts both the units that failed and those suspended.
 func (r *reader) readCounts(row table.Row, tempC float64) error {
-	for _, kind := range [...]struct {
-		column string
-		state  status
-	}{{"failed", failed}, {"suspended", suspended}} {
-		count, err := readCount(row, kind.column, 0)
-		if err == nil && count > 0 {
-			err = r.add(row, kind.state, count, tempC)
-		}
-		if err != nil {
-			return err
-		}
+	failures, err := readCount(row, "failed", 0)
+	if err == nil && failures > 0 {
+		err = r.add(row, failed, failures, tempC)
 	}
-	return nil
+	if err != nil {
+		return err
+	}
+	suspensions, err := readCount(row, "suspended", 0)
+	if r.survivors.note(tempC, failures, suspensions); err != nil || suspensions == 0 {
+		return err
+	}
+	return r.add(row, suspended, suspensions, tempC)
 }
 
 // ages is what a row says of a unit's life.

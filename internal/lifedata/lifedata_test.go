@@ -40,6 +40,8 @@ func TestWaysToWriteOneSample(t *testing.T) {
 		{table: "time,status|10 days,F|60 d,C|60일,S", unit: "days"},
 		{table: "고장시간,상태,수량|10,고장,1|60,정상,2"},
 		{table: "time,failed,suspended|10,1,|60,0,2"},
+		{table: "시간,고장수,생존수|10,1,|60,0,2"},
+		{table: "time,Pass/Fail,count|10,F,1|60,P,2"},
 		{table: "serial,time,status,after|A,10,failed,10|B,60,suspended,|C,60,suspended,"},
 		{table: "installed,failed,count|2024-01-01,2024-01-11,1|2024-01-01,,2", unit: "days", options: march},
 		{table: "설치일,고장일,철거일|2023.1.1,2023.1.11,2023.2.1|2023.1.1,,2023.3.2|2024.1.1,,", unit: "days", options: march},
@@ -105,6 +107,9 @@ func TestMistakesAreNamed(t *testing.T) {
 		options     lifedata.Options
 	}{
 		{table: "time,status", want: "no units"},
+		{table: "time,failed,survived|168,2,48|500,3,45", want: "count the same units again"},
+		{table: "installed,failed,removed|2021-03-15,2023-01-21,2022-01-01", want: "later than the removal"},
+		{table: "installed,failed|44270,44763", want: "format the column as dates"},
 		{table: "span,status|1,F", want: "no column for time"},
 		{table: "time|1", want: "--all-failed"},
 		{table: "time,status|1,S", want: "leave out --all-failed", options: lifedata.Options{AllFailed: true}},

@@ -22,7 +22,7 @@ const (
 var spellings = [...][]string{
 	suspended: {
 		"s", "suspended", "suspend", "suspension", "susp", "c", "censored", "censor", "rightcensored", "right", "rc", "survived", "survivor", "alive",
-		"working", "running", "operating", "inservice", "ok", "good", "pass", "passed", "withdrawn", "notfailed", "unfailed", "nofailure",
+		"working", "running", "operating", "inservice", "ok", "good", "p", "pass", "passed", "withdrawn", "notfailed", "unfailed", "nofailure",
 		"정상", "양호", "중단", "관측중단", "중도절단", "미고장", "사용중", "운용중", "생존",
 	},
 	failed:        {"f", "failed", "fail", "failure", "exact", "dead", "broken", "ng", "고장", "불량", "파손"},

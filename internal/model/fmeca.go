@@ -2,7 +2,7 @@ package model
 
 import (
 	"cmp"
-	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -28,12 +28,18 @@ var fmecaColumns = []table.Column{
 	{Name: "local_effect", Aliases: []string{"국부영향"}, Words: true},
 	{Name: "system_effect", Aliases: []string{"end effect", "시스템영향"}, Words: true},
 	{Name: "action", Aliases: []string{"조치", "조치사항"}, Words: true},
-	{Name: "quantity", Aliases: []string{"qty", "수량"}, Units: []string{"pcs", "ea"}},
-	{Name: "mode_ratio", Aliases: []string{"failure mode ratio", "ratio", "alpha", "α", "고장모드비율"}},
+	table.Quantity,
+	{Name: "mode_ratio", Aliases: []string{"failure mode ratio", "ratio", "alpha", "α", "고장모드비율"}, Units: []string{"%"}},
+}
+
+// FMECA is a table of failure modes.
+type FMECA struct {
+	Modes    []FailureMode
+	Warnings []string
 }
 
 // ReadFMECA reads a FMECA table. A row's rate is its rate column times its quantity and mode ratio.
-func ReadFMECA(path string, options table.Options) ([]FailureMode, error) {
+func ReadFMECA(path string, options table.Options) (*FMECA, error) {
 	rows, err := table.ReadFile(path, slices.Concat(fmecaColumns, rateColumns), options)
 	if err != nil {
 		return nil, err
@@ -41,45 +47,93 @@ func ReadFMECA(path string, options table.Options) ([]FailureMode, error) {
 	if !slices.ContainsFunc(rateColumns, func(column table.Column) bool { return rows.Has(column.Name) }) {
 		return nil, input.At(path, 0, "has no column of rates whose header gives their unit; name it rate_per_h, fpmh or fit")
 	}
-	var modes []FailureMode
-	units, classes := spellings{}, spellings{}
-	unit := ""
+	r := modeReader{units: spellings{}, classes: spellings{}, percentHeader: strings.Contains(rows.Header("mode_ratio"), "%")}
 	for row, err := range rows.Rows() {
+		if err == nil && len(r.Modes) == maxFailureModes {
+			err = input.At(path, 0, "has more than the limit of %d failure modes; split it", maxFailureModes)
+		}
+		if err == nil {
+			err = r.add(row)
+		}
 		if err != nil {
 			return nil, err
 		}
-		unit = cmp.Or(row.Text("unit"), unit)
-		switch {
-		case len(modes) == maxFailureModes:
-			return nil, input.At(path, 0, "has more than the limit of %d failure modes; split it", maxFailureModes)
-		case unit == "":
-			return nil, row.Errorf("unit", "is empty; name the replaceable unit on its first row")
-		case row.Text("class") == "":
-			return nil, row.Errorf("class", "is empty; give every failure mode its severity class")
-		}
-		rate, err := modeRate(row)
-		if err != nil {
-			return nil, err
-		}
-		modes = append(modes, FailureMode{
-			FailureMode: ram.FailureMode{Unit: units.first(unit), Class: classes.first(row.Text("class")), RatePerH: rate},
-			Row:         row.Line(), Function: row.Text("function"), Mode: row.Text("failure_mode"),
-			LocalEffect: row.Text("local_effect"), SystemEffect: row.Text("system_effect"), Action: row.Text("action"),
-		})
 	}
-	if len(modes) == 0 {
+	switch {
+	case len(r.Modes) == 0:
 		return nil, input.At(path, 0, "has no rows under its header; add one for each failure mode")
+	case r.percentHeader && r.largestPercent > 0 && r.largestPercent <= 1:
+		return nil, rows.Errorf("mode_ratio", "holds nothing above 1, so it may hold fractions and not percentages; write 60 for 60%%, or take the %% out of its header")
 	}
-	return modes, nil
+	for _, warning := range rows.MissedQuantities() {
+		r.Warnings = append(r.Warnings, path+": "+warning)
+	}
+	return &r.FMECA, nil
+}
+
+// modeReader turns rows into failure modes.
+type modeReader struct {
+	FMECA
+	units, classes spellings
+	percentHeader  bool
+	largestPercent float64
+
+	unit, class string // of the row before
+	quantity    float64
+}
+
+func (r *modeReader) add(row table.Row) error {
+	unit, err := row.Name("unit")
+	if err != nil || table.IsTotal(unit) {
+		return err
+	}
+	if !row.Ditto("class") {
+		r.class = row.Text("class")
+	}
+	switch r.unit = cmp.Or(unit, r.unit); {
+	case r.unit == "":
+		return row.Errorf("unit", "is empty; name the replaceable unit on its first row")
+	case r.class == "":
+		return row.Errorf("class", "is empty; give every failure mode its severity class")
+	case unit == "" && row.Text("quantity") == "" && r.quantity != 1:
+		return row.Errorf("quantity", "is empty, so it could be 1, or %g as in the row above; fill it in", r.quantity)
+	}
+	rate, rateErr := modeRate(row)
+	quantity, quantityErr := factor(row, "quantity", 1e6)
+	ratio, ratioErr := r.ratio(row)
+	r.quantity = quantity
+	r.Modes = append(r.Modes, FailureMode{
+		FailureMode: ram.FailureMode{Unit: r.units.first(r.unit, table.NameKey), Class: r.classes.first(r.class, classKey), RatePerH: rate * quantity * ratio},
+		Row:         row.Line(), Function: row.Text("function"), Mode: row.Text("failure_mode"),
+		LocalEffect: row.Text("local_effect"), SystemEffect: row.Text("system_effect"), Action: row.Text("action"),
+	})
+	return cmp.Or(rateErr, quantityErr, ratioErr)
+}
+
+func (r *modeReader) ratio(row table.Row) (float64, error) {
+	_, given, _ := row.Number("mode_ratio")
+	if !given || !r.percentHeader && !strings.HasSuffix(row.Text("mode_ratio"), "%") {
+		return factor(row, "mode_ratio", 1)
+	}
+	percent, err := factor(row, "mode_ratio", 100)
+	r.largestPercent = max(r.largestPercent, percent)
+	return percent / 100, err
 }
 
 // spellings keeps "g1" and "G1" from being totalled apart.
 type spellings map[string]string
 
-func (s spellings) first(name string) string {
-	key := strings.ToLower(name)
+func (s spellings) first(name string, keyOf func(string) string) string {
+	key := keyOf(name)
 	s[key] = cmp.Or(s[key], name)
 	return s[key]
+}
+
+var beforeNumber = regexp.MustCompile(`(\pL)[ _-]+(\d)`)
+
+// classKey is also the same for "G2", "G 2" and "G-2".
+func classKey(class string) string {
+	return beforeNumber.ReplaceAllString(table.NameKey(class), "$1$2")
 }
 
 var rateColumns = []table.Column{
@@ -108,9 +162,7 @@ func modeRate(row table.Row) (float64, error) {
 	if from == "" {
 		return 0, row.Errorf("", "has no rate; give one, or 0 for a mode that cannot occur")
 	}
-	quantity, quantityErr := factor(row, "quantity", 1e6)
-	ratio, ratioErr := factor(row, "mode_ratio", 1)
-	return rate * quantity * ratio, cmp.Or(quantityErr, ratioErr)
+	return rate, nil
 }
 
 func factor(row table.Row, column string, most float64) (float64, error) {
@@ -122,49 +174,4 @@ func factor(row table.Row, column string, most float64) (float64, error) {
 		return 0, row.Errorf(column, "%g is out of range; give 0 to %.0f", value, most)
 	}
 	return value, nil
-}
-
-// fromFMECA makes a component of the failure modes of one unit, one class, or both.
-func (b *builder) fromFMECA(keys fmecaKeys, key string) (*Block, error) {
-	source := keys
-	source.Unit, source.Class = "", ""
-	modes, read := b.fmecas[source]
-	if !read {
-		var err error
-		modes, err = ReadFMECA(b.file.Resolve(keys.File), table.Options{Sheet: keys.Sheet, Encoding: keys.Encoding, Decimal: keys.Decimal})
-		if err != nil {
-			return nil, b.file.Errorf(key+".file", "%v", err)
-		}
-		b.fmecas[source] = modes
-	}
-	chosen := "from " + keys.File
-	for _, filter := range []struct {
-		key, wanted string
-		of          func(FailureMode) string
-	}{
-		{"unit", keys.Unit, func(mode FailureMode) string { return mode.Unit }},
-		{"class", keys.Class, func(mode FailureMode) string { return mode.Class }},
-	} {
-		if filter.wanted == "" {
-			continue
-		}
-		var kept []FailureMode
-		var others []string
-		for _, mode := range modes {
-			if name := filter.of(mode); strings.EqualFold(name, filter.wanted) {
-				kept = append(kept, mode)
-			} else if len(others) < 50 && !slices.Contains(others, name) {
-				others = append(others, name)
-			}
-		}
-		if len(kept) == 0 {
-			return nil, b.file.Errorf(key+"."+filter.key, "no failure mode %s has the %s %q; %s", chosen, filter.key, filter.wanted, input.Suggest(filter.wanted, others))
-		}
-		modes, chosen = kept, fmt.Sprintf("%s, %s %s", chosen, filter.key, filter.wanted)
-	}
-	block := &Block{Block: ram.Block{Name: keys.Unit}, Source: fmt.Sprintf("rate %s (rows summed: %d)", chosen, len(modes))}
-	for _, mode := range modes {
-		block.RatePerH += mode.RatePerH
-	}
-	return block, nil
 }

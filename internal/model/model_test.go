@@ -101,13 +101,25 @@ func TestBoards(t *testing.T) {
 }
 
 func TestFMECARows(t *testing.T) {
-	path := write(t, t.TempDir(), "f.csv", "FMECA\n\nLRU;Severity;Qty;Mode ratio;Failure rate (FPMH)\n전원;G1;2;0,25;8\n;g1;;;1,5\n")
-	modes, err := ReadFMECA(path, table.Options{})
-	if err != nil || len(modes) != 2 {
-		t.Fatalf("got %+v, %v", modes, err)
+	path := write(t, t.TempDir(), "f.csv", "FMECA\n\nLRU;Severity;Qty;Mode ratio;Failure rate (FPMH)\n전원;G1;2;0,25;8\n;g 1;1;;1,5\n〃;〃;1;50%;1\n전원 소계;G1;;;6\n")
+	fmeca, err := ReadFMECA(path, table.Options{})
+	if err != nil || len(fmeca.Modes) != 3 {
+		t.Fatalf("got %+v, %v", fmeca, err)
+	}
+	modes := fmeca.Modes
+	if modes[2].RatePerH != 5e-7 || modes[2].Unit != "전원" || modes[2].Class != "G1" {
+		t.Errorf("got %+v", modes[2])
 	}
 	if modes[0].RatePerH != 4e-6 || modes[1].RatePerH != 1.5e-6 || modes[1].Unit != "전원" || modes[1].Class != "G1" {
 		t.Errorf("got %+v", modes)
+	}
+}
+
+func TestFMECAInPercentWithAStrangeQuantity(t *testing.T) {
+	path := write(t, t.TempDir(), "f.csv", "unit,mode,class,fpmh,Mode ratio (%),Qty per train\na,open,G1,8,25,4\n,Total loss,G2,8,75,4\n")
+	fmeca, err := ReadFMECA(path, table.Options{})
+	if err != nil || len(fmeca.Modes) != 2 || fmeca.Modes[0].RatePerH != 2e-6 || len(fmeca.Warnings) != 1 || !strings.Contains(fmeca.Warnings[0], "Qty per train") {
+		t.Errorf("got %+v, %v", fmeca, err)
 	}
 }
 
@@ -117,6 +129,8 @@ func TestFMECAMistakes(t *testing.T) {
 		"unit,class,fit\n":                       "has no rows",
 		"unit,class,fit\na,G1,-4\n":              `row 2, column "fit"`,
 		"unit,class,fit\na,,4\n":                 `row 2, column "class"`,
+		"unit,class,fit,qty\na,G1,4,4\n,G2,4,\n": "could be 1, or 4",
+		"unit,class,fit,ratio (%)\na,G1,4,0.6\n": "may hold fractions",
 		"unit,class,fit\na,G1,\n":                "has no rate",
 		"unit,class,fit,mode_ratio\na,G1,4,30\n": "give 0 to 1",
 	} {

@@ -43,7 +43,10 @@ func (r Row) Date(column string) (value time.Time, given bool, err error) {
 		}
 	}
 	const lastSerial = 2958466 // the end of the year 9999
-	if serial, plain := plainNumber(cell, '.'); plain && r.table.sheet != nil && serial >= 1 && serial < lastSerial {
+	if serial, plain := plainNumber(cell, '.'); plain && serial >= 1 && serial < lastSerial {
+		if r.table.sheet == nil {
+			return time.Time{}, false, r.Errorf(column, "%q is not a date; if it is a spreadsheet's number for one, format the column as dates and save it again", cell)
+		}
 		if value, err := excelize.ExcelDateToTime(serial, r.table.sheet.date1904); err == nil {
 			return value, true, nil
 		}

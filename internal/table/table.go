@@ -8,7 +8,6 @@ import (
 	"iter"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/stressbench/stressbench/internal/input"
 )
@@ -194,24 +193,6 @@ func (t *Table) tooManyRows() error {
 
 func tooManyColumns(name string, line int) error {
 	return input.At(name, line, "has more than the limit of %d columns; remove those not needed", maxColumns)
-}
-
-// IsTotal reports whether a cell labels a row that adds up other rows.
-func IsTotal(cell string) bool {
-	if len(cell) < 5 || len(cell) > 12 {
-		return false
-	}
-	// Every row is asked, and few start as one of the words does.
-	if first := cell[0] | 0x20; first < utf8.RuneSelf && first != 't' && first != 's' && first != 'g' {
-		return false
-	}
-	cell = strings.TrimSuffix(cell, ":")
-	for _, word := range [...]string{"total", "totals", "subtotal", "sub-total", "sub total", "grand total", "합계", "총계", "소계", "총합계", "합 계", "소 계"} {
-		if len(cell) == len(word) && strings.EqualFold(cell, word) {
-			return true
-		}
-	}
-	return false
 }
 
 // Row is one row of data.

@@ -19,6 +19,12 @@ func Key(name string) string {
 	}, norm.NFKC.String(name))
 }
 
+// NameKey is the same for names that differ only by a slip of typing. Other
+// punctuation counts, since "PS+5" and "PS-5" are two things.
+func NameKey(name string) string {
+	return strings.TrimRight(strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " ")), ".")
+}
+
 func isPlain(b byte) bool { return b > ' ' && b < 0x7F }
 
 func trim(cell string) string {

@@ -147,7 +147,7 @@ func (t *Table) loadSheet(book *excelize.File) ([][]string, error) {
 		}
 		rows = append(rows, row.cells)
 	}
-	if t.hasGaps(rows) && fillGaps(sheetXML(book, t.sheet.name), rows, t.header.lastLine) != nil {
+	if t.restoreCells(book, rows) != nil {
 		return nil, t.damaged()
 	}
 	return rows, nil

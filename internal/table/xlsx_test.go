@@ -41,6 +41,21 @@ func copyParts(book *excelize.File) error {
 	return cmp.Or(err, book.CopySheet(1, to), book.SetCellInt("Old", "B2", 5))
 }
 
+func TestAUnitInANumberFormatCounts(t *testing.T) {
+	for code, want := range map[string]string{
+		`#,##0" h"`: "DI 50.125 0.45", `[h]:mm`: "DI 1203 0.45", `_-* #,##0_-;\-* #,##0_-;_-* "-"_-;_-@_-`: "DI 50.125 0.45",
+		`0"년"`: `has "년" after its number`, `yyyy-mm-dd`: `03:00:00" has`, `0%`: `has "%" after its number`,
+	} {
+		got, err := read(workbook(t, [][]any{cleanRows[0], {"DI", 50.125, 0.45}}, func(book *excelize.File) error {
+			style, err := book.NewStyle(&excelize.Style{CustomNumFmt: &code})
+			return cmp.Or(err, book.SetCellStyle("Parts", "A2", "B2", style))
+		}), table.Options{})
+		if err == nil && got != want || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %q, %v", code, got, err)
+		}
+	}
+}
+
 func TestWorkbooksAsPeopleSaveThem(t *testing.T) {
 	for name, test := range map[string]struct {
 		data        []byte

@@ -13,8 +13,8 @@ import (
 )
 
 // An empty cell may be part of a merged one, or a formula that was saved without
-// its value. Excelize tells only by building the whole sheet in memory, which takes
-// gigabytes if rows are formatted far to the right, so the XML is scanned here.
+// its value, and a number may have its unit in its format. Excelize tells only by building the whole
+// sheet in memory, which takes gigabytes if rows are formatted far to the right, so the XML is scanned here.
 
 // hasGaps reports whether a wanted cell is empty.
 func (t *Table) hasGaps(rows [][]string) bool {
@@ -53,23 +53,25 @@ func sheetXML(book *excelize.File, name string) []byte {
 	return nil
 }
 
-// gapFiller changes the rows below a header.
-type gapFiller struct {
-	rows       [][]string
-	headerLine int
-	filled     int
+// cellRestorer changes the rows below a header.
+type cellRestorer struct {
+	table  *Table
+	rows   [][]string
+	filled int
 }
 
-// fillGaps repeats each merged cell down the rows that it spans, and puts the
-// text of an uncalculated formula in its cell, so that it cannot pass for empty.
-func fillGaps(sheet []byte, rows [][]string, headerLine int) error {
-	if sheet == nil {
+// restoreCells repeats each merged cell down the rows that it spans, gives a number the unit that its
+// format shows, and puts the text of an uncalculated formula in its cell, so that it cannot pass for empty.
+func (t *Table) restoreCells(book *excelize.File, rows [][]string) error {
+	sheet, formats := sheetXML(book, t.sheet.name), meaningfulFormats(book)
+	switch hasGaps := t.hasGaps(rows); {
+	case sheet == nil && hasGaps:
 		return errors.New("the sheet is missing")
-	}
-	if !bytes.Contains(sheet, []byte("mergeCell")) && !bytes.Contains(sheet, []byte("f>")) {
+	case len(formats) > 0:
+	case !hasGaps || !bytes.Contains(sheet, []byte("mergeCell")) && !bytes.Contains(sheet, []byte("f>")):
 		return nil
 	}
-	filler := gapFiller{rows: rows, headerLine: headerLine}
+	restorer := cellRestorer{table: t, rows: rows}
 	decoder := xml.NewDecoder(bytes.NewReader(sheet))
 	var address, kind, formula, inside string
 	var hasFormula, hasValue bool
@@ -80,12 +82,15 @@ func fillGaps(sheet []byte, rows [][]string, headerLine int) error {
 			switch inside = element.Name.Local; inside {
 			case "c":
 				address, kind, formula, hasFormula, hasValue = attribute(element, "r"), attribute(element, "t"), "", false, false
+				if format, meaningful := formats[attribute(element, "s")]; meaningful && (kind == "" || kind == "n") {
+					restorer.showFormat(address, format)
+				}
 			case "f":
 				hasFormula = true
 			case "v":
 				hasValue = true
 			case "mergeCell":
-				err = filler.merge(attribute(element, "ref"))
+				err = restorer.merge(attribute(element, "ref"))
 			}
 		case xml.CharData:
 			if inside == "f" {
@@ -94,7 +99,7 @@ func fillGaps(sheet []byte, rows [][]string, headerLine int) error {
 		case xml.EndElement:
 			// Only a formula whose result is text can have an empty value.
 			if inside = ""; element.Name.Local == "c" && hasFormula && (!hasValue || kind != "str") {
-				filler.showFormula(address, formula)
+				restorer.showFormula(address, formula)
 			}
 		}
 		if errors.Is(err, io.EOF) {
@@ -116,27 +121,34 @@ func attribute(element xml.StartElement, name string) string {
 }
 
 // place returns the indexes of a cell of data.
-func (g *gapFiller) place(address string) (row, column int, exists bool) {
+func (c *cellRestorer) place(address string) (row, column int, exists bool) {
 	column, row, err := excelize.CellNameToCoordinates(address)
-	return row - 1, column - 1, err == nil && row > g.headerLine && row <= len(g.rows) && column <= len(g.rows[row-1])
+	return row - 1, column - 1, err == nil && row > c.table.header.lastLine && row <= len(c.rows) && column <= len(c.rows[row-1])
 }
 
-func (g *gapFiller) showFormula(address, formula string) {
-	if row, column, exists := g.place(address); exists && g.rows[row][column] == "" {
-		g.rows[row][column] = "=" + strings.TrimPrefix(formula, "=")
+func (c *cellRestorer) showFormula(address, formula string) {
+	if row, column, exists := c.place(address); exists && c.rows[row][column] == "" {
+		c.rows[row][column] = "=" + strings.TrimPrefix(formula, "=")
 	}
 }
 
-func (g *gapFiller) merge(span string) error {
+func (c *cellRestorer) showFormat(address string, format numberFormat) {
+	row, column, exists := c.place(address)
+	if wanted := slices.Index(c.table.header.positions, column); exists && wanted >= 0 && !c.table.columns[wanted].Words {
+		c.rows[row][column] = format.show(c.rows[row][column], c.table.sheet.date1904)
+	}
+}
+
+func (c *cellRestorer) merge(span string) error {
 	start, end, _ := strings.Cut(span, ":")
-	top, column, exists := g.place(start)
+	top, column, exists := c.place(start)
 	_, bottom, err := excelize.CellNameToCoordinates(end)
-	for row := top + 1; exists && err == nil && row < min(bottom, len(g.rows)); row++ {
-		if g.filled++; g.filled > maxCells {
+	for row := top + 1; exists && err == nil && row < min(bottom, len(c.rows)); row++ {
+		if c.filled++; c.filled > maxCells {
 			return errors.New("merged cells overlap")
 		}
-		if column < len(g.rows[row]) {
-			g.rows[row][column] = g.rows[top][column]
+		if column < len(c.rows[row]) {
+			c.rows[row][column] = c.rows[top][column]
 		}
 	}
 	return nil
