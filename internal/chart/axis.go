@@ -79,7 +79,7 @@ func (a Axis) ticks(low, high, count float64) []plot.Tick {
 		slices.SortFunc(ticks, func(a, b plot.Tick) int { return cmp.Compare(a.Value, b.Value) })
 	case a.Scale == Time:
 		ticks = timeTicks(low, high, count, cmp.Or(a.Location, time.UTC))
-	case a.Scale == Log && high > 8*low:
+	case a.Scale == Log && high > 4*low:
 		ticks = logTicks(low, high, count)
 	default:
 		ticks = linearTicks(low, high, count, a.Whole)
@@ -101,9 +101,10 @@ func linearTicks(low, high, count float64, whole bool) []plot.Tick {
 		step = max(step, 1)
 	}
 	var ticks []plot.Tick
+	exponents := needsExponent(step) && max(-low, high) < 1 || max(-low, high) >= 1e8
 	for i := range int(2*count) + 3 {
 		value := (math.Floor(low/step) + float64(i)) * step
-		ticks = append(ticks, plot.Tick{Value: value, Label: tickLabel(value)})
+		ticks = append(ticks, plot.Tick{Value: value, Label: tickLabel(value, exponents)})
 	}
 	return ticks
 }
@@ -115,8 +116,8 @@ func logTicks(low, high, count float64) []plot.Tick {
 	for exponent := math.Floor(math.Log10(low)/stride) * stride; exponent <= math.Log10(high)+1; exponent += stride {
 		for digit := 1; digit <= 9; digit++ {
 			tick := plot.Tick{Value: float64(digit) * math.Pow(10, exponent)}
-			if digit == 1 || decades < count/2.5 && (digit == 2 || digit == 5) {
-				tick.Label = tickLabel(tick.Value)
+			if digit == 1 || decades < count/2.5 && (digit == 2 || digit == 5) || decades < count/6 && (digit == 3 || digit == 7) {
+				tick.Label = tickLabel(tick.Value, needsExponent(tick.Value))
 			}
 			if digit == 1 || stride == 1 {
 				ticks = append(ticks, tick)
@@ -126,13 +127,15 @@ func logTicks(low, high, count float64) []plot.Tick {
 	return ticks
 }
 
-func tickLabel(value float64) string {
+func needsExponent(size float64) bool { return size < 1e-4 || size >= 1e8 }
+
+func tickLabel(value float64, exponent bool) string {
 	// Fourteen digits drop the error of multiplying by the step.
 	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 14, 64), 64)
-	switch size := math.Abs(value); {
-	case size == 0:
+	switch {
+	case value == 0:
 		return "0"
-	case size < 1e-4 || size >= 1e8:
+	case exponent:
 		return strconv.FormatFloat(value, 'e', -1, 64)
 	}
 	return strconv.FormatFloat(value, 'f', -1, 64)

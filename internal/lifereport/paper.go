@@ -3,6 +3,7 @@ package lifereport
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/stressbench/stressbench/internal/chart"
 	"github.com/stressbench/stressbench/planner/life"
@@ -25,7 +26,7 @@ func (r *Report) ProbabilityChart() chart.Chart {
 	}
 	heights := []float64{r.Distribution.StandardQuantile(0.01), r.Distribution.StandardQuantile(0.9)}
 	for i, g := range r.groups {
-		points := chart.Series{Name: "Failures", Kind: chart.Points, Style: i + 1}
+		points := chart.Series{Name: counted(r.Failures, "failure") + " of " + counted(r.Units, "unit"), Kind: chart.Points, Style: i + 1}
 		if g.tempC != nil {
 			points.Name = celsius(*g.tempC)
 		}
@@ -44,7 +45,11 @@ func (r *Report) ProbabilityChart() chart.Chart {
 	}
 
 	if r.UseTempC == nil {
-		r.drawOnPaper(&figure, r.predictor, r.title(), 1)
+		var estimates []string
+		for _, name := range r.parameterOrder {
+			estimates = append(estimates, name+" "+r.Parameters[name].Value.String())
+		}
+		r.drawOnPaper(&figure, r.predictor, strings.Join(estimates, ", "), 1)
 		return figure
 	}
 	for i, g := range r.groups {

@@ -34,6 +34,7 @@ type Solution struct {
 	AtLimit []Test `json:"at_design_limit,omitempty"`
 	// Unsolved names the boards for which no temperature is enough.
 	Unsolved []string `json:"unsolved,omitempty"`
+	unheated []string // boards that need no heat, and can end early
 	request  SolveRequest
 	plan     fixedPlan
 }
@@ -113,7 +114,7 @@ func (o *Solution) add(s *Subject, board boards.Board) error {
 	}
 	factor := o.plan.hours(board, 1, asked.Samples) / asked.Hours
 	if coolestC := s.coolestUse(); acceleration.Factor(coolestC) >= factor {
-		// No heat is needed, and the test can end early.
+		o.unheated = append(o.unheated, board.Name)
 		return try(&o.Rows, coolestC, asked.Samples, 0)
 	}
 	tempC, err := acceleration.TempFor(factor)
@@ -155,11 +156,13 @@ func (o *Solution) complete(board boards.Board, factor float64, test Test) (_ Te
 }
 
 func (o *Solution) warn() {
-	var tooHot []string
+	var tooHot, implausible []string
 	fewest := maxSamples
 	for _, test := range o.Rows {
 		if fewest = min(fewest, test.Samples); test.AboveDesignLimit && o.request.TempC == nil {
 			tooHot = append(tooHot, test.Board)
+		} else if test.TempC > implausibleC && o.request.TempC == nil {
+			implausible = append(implausible, test.Board)
 		}
 	}
 	if len(tooHot) > 0 {
@@ -167,6 +170,9 @@ func (o *Solution) warn() {
 	}
 	if len(o.Unsolved) > 0 {
 		o.warnings = append(o.warnings, "no temperature is enough for "+listed(o.Unsolved)+"; give more time or more units")
+	}
+	if len(implausible) > 0 {
+		o.warnings = append(o.warnings, "the temperature needed for "+listed(implausible)+" is hotter than most boards can stand; give more time or more units")
 	}
 	o.warnings = append(o.warnings, sparesWarning(fewest, o.plan.failures)...)
 }
@@ -180,6 +186,9 @@ func (o *Solution) Document() Document {
 	last := &sections[len(sections)-1]
 	last.Notes = append(last.Notes, fmt.Sprintf("A pass shows that MTBF with %s confidence, and the target with the confidence beside it. %s",
 		percent(o.plan.confidence), riskDefinitions(o.request.Discrimination)))
+	if len(o.unheated) > 0 {
+		last.Notes = append(last.Notes, "No heat is needed for "+listed(o.unheated)+", and less time than was given.")
+	}
 	return Document{Sections: sections, Assumptions: o.assumptions}
 }
 

@@ -33,6 +33,12 @@ func TestSolveForEachUnknown(t *testing.T) {
 	near(t, "hours with time to spare", unheated.Hours, 30207, 0.5)
 }
 
+func TestAnUnlikelyTemperatureIsQuestioned(t *testing.T) {
+	if warnings := must(solve(trainControl("CIB"), 0, 4, new(343.0))).Warnings(); !strings.Contains(strings.Join(warnings, " "), "kelvin") {
+		t.Errorf("warnings: %q", warnings)
+	}
+}
+
 func TestTooHotGetsAlternativesAtTheLimit(t *testing.T) {
 	solution := must(solve(trainControl("CIB"), 240, 4, nil))
 	if !solution.Rows[0].AboveDesignLimit || len(solution.AtLimit) != 3 || !strings.Contains(solution.Warnings()[0], "design limit of CIB") {

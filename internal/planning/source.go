@@ -125,7 +125,11 @@ func (s *Subject) requireTargets() error {
 		case s.source.Name == "":
 			return input.Errorf("the board has no target; give it in hours with --mtbf")
 		default:
-			return input.At(s.source.Name, board.Line, "row %d: the board %q has no target; give it mtbf_h, or give its parts failure rates in a fit column", board.Line, board.Name)
+			unused := ""
+			if len(s.unused) > 0 {
+				unused = " (these columns were not used: " + listed(s.unused) + ")"
+			}
+			return input.At(s.source.Name, board.Line, "row %d: the board %q has no target; give it mtbf_h, or give the failure rate of one of each part in a fit column%s", board.Line, board.Name, unused)
 		}
 	}
 	return nil
@@ -162,10 +166,15 @@ func aboveLimit(board boards.Board, tempC float64) bool {
 	return board.DesignLimitC != nil && tempC > *board.DesignLimitC
 }
 
+const implausibleC = 150
+
 // tempWarnings says what is doubtful about testing at a temperature.
 func (s *Subject) tempWarnings(tempC float64) (warnings []string) {
 	if names := s.names(func(board boards.Board) bool { return aboveLimit(board, tempC) }); names != "" {
 		warnings = append(warnings, fmt.Sprintf("%s is above the design limit of %s, and may cause failures that use never would", celsius(tempC), names))
+	}
+	if tempC > implausibleC {
+		warnings = append(warnings, fmt.Sprintf("%s is hotter than most boards can stand; if it is in kelvin or °F, convert it", celsius(tempC)))
 	}
 	if tempC < s.coolestUse() {
 		warnings = append(warnings, fmt.Sprintf("%s is cooler than use, so it slows the test", celsius(tempC)))
