@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -98,8 +99,7 @@ func (s serving) serve(cmd *cobra.Command, config station.Config, prepare func(c
 	if prepare != nil {
 		if err := prepare(ctx, keeping); err != nil && ctx.Err() == nil {
 			cancel()
-			<-ended
-			return err
+			return errors.Join(err, <-ended)
 		}
 	}
 	fmt.Fprint(cmd.OutOrStdout(), addresses)

@@ -33,7 +33,7 @@ func TestTheStoriesEndAsTheDocsSay(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	ended := make(chan error)
 	go func() { ended <- on.Run(ctx) }()
-	defer func() { stop(); <-ended }()
+	defer func() { stop(); _ = <-ended }()
 	if err := lab.Play(ctx, on); err != nil {
 		t.Fatal(err)
 	}

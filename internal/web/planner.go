@@ -6,7 +6,6 @@ import (
 	"io"
 	"mime"
 	"net/http"
-	"net/url"
 	"strings"
 	"unicode/utf8"
 
@@ -81,7 +80,7 @@ func readPlannerForm(c call) (f *form, source planning.Source, err error) {
 	} else if err != nil {
 		return nil, source, input.Errorf("the form cannot be read: %.200v", err)
 	}
-	f = &form{values: url.Values(c.Form)}
+	f = &form{values: c.Form}
 	if source = readSource(f); f.text("boards") != "" {
 		f.refuse("boards", "must be a file; with curl, write -F boards=@FILE")
 	}

@@ -113,7 +113,7 @@ var contentTypes = map[string]string{
 // the connection, so that half a file is never taken for the whole.
 func (c call) sendFile(name string, write func(io.Writer) error) error {
 	extension, disposition := path.Ext(name), "attachment"
-	if strings.Contains(".html .pdf .svg", extension) {
+	if extension == ".html" || extension == ".pdf" || extension == ".svg" {
 		disposition = "inline"
 	}
 	c.out.Header().Set("Content-Type", contentTypes[extension])
