@@ -29,6 +29,14 @@ groups:
           summary: "{{ $labels.bench }}: the chamber reached its trip temperature"
           description: The run has paused. Check that the chamber is cooling.
 
+      - alert: StressbenchUnattendedHeat
+        expr: stressbench_chamber_unattended == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.bench }}: the chamber is hot, and no run is watching it"
+          description: Unless someone is using it from its panel, make it safe on the Benches page.
+
       - alert: StressbenchSensorFault
         expr: stressbench_alarms{kind=~"sensor_fault|frozen_reading"} > 0
         labels: {severity: critical}

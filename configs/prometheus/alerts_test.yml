@@ -48,6 +48,20 @@ tests:
               summary: "b: the chamber reached its trip temperature"
               description: The run has paused. Check that the chamber is cooling.
 
+  - name: a hot chamber with no run
+    interval: 1m
+    input_series:
+      - {series: 'stressbench_chamber_unattended{job="stressbench", instance="pc", bench="b"}', values: 1x9}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: StressbenchUnattendedHeat, exp_alerts: []}
+      - eval_time: 3m
+        alertname: StressbenchUnattendedHeat
+        exp_alerts:
+          - exp_labels: {severity: critical, job: stressbench, instance: pc, bench: b}
+            exp_annotations:
+              summary: "b: the chamber is hot, and no run is watching it"
+              description: Unless someone is using it from its panel, make it safe on the Benches page.
+
   - name: a frozen reading
     interval: 1m
     input_series:

@@ -58,6 +58,9 @@ func EventLine(event ledger.Event) string {
 	case ledger.ClearedEvent:
 		label = fmt.Sprintf("cleared %d %s", event.AlarmID, event.Name)
 		text = "after " + max(event.At.Sub(event.Since), 0).Round(time.Second/10).String()
+		if event.WithRun {
+			label, text = fmt.Sprintf("closed %d %s", event.AlarmID, event.Name), "the run ended "+text
+		}
 	case ledger.GapEvent, ledger.AnomalyEvent:
 		if !event.Since.IsZero() {
 			text += " (since " + Moment(event.Since) + ")"

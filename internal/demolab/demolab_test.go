@@ -33,7 +33,12 @@ func TestTheStoriesEndAsTheDocsSay(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	ended := make(chan error)
 	go func() { ended <- on.Run(ctx) }()
-	defer func() { stop(); _ = <-ended }()
+	defer func() {
+		stop()
+		if err := <-ended; err != nil {
+			t.Error(err)
+		}
+	}()
 	if err := lab.Play(ctx, on); err != nil {
 		t.Fatal(err)
 	}

@@ -120,6 +120,9 @@ func (l *Ledger) rule(action Action) error {
 	case action.Kind == Withdraw && unit.Misses > 0:
 		// Otherwise a pulled cable and a signature would undo a failure.
 		return fmt.Errorf("unit %s was missing its checks when last seen, so it cannot be withdrawn; bring it back into view, or rule it failed", unit.Serial)
+	case action.Kind == Withdraw && l.Plan.Rule.Accepts(l.Failures, l.ExposureH) && l.all(func(other *Unit) bool { return other == unit }):
+		// Otherwise a run whose units had all died unseen would pass on signatures alone.
+		return fmt.Errorf("unit %s is the last, and a pass needs at least one to have the final check; bring it back into view, or abort the run", unit.Serial)
 	}
 	l.toggle(UnitUnobserved, unit.Serial, "")
 	reason := fmt.Sprintf("%s by %s: %s", pastTense[action.Kind], action.By, action.Reason)

@@ -32,6 +32,8 @@ type Event struct {
 	By      string    `json:"by,omitempty"`
 	Since   time.Time `json:"since,omitzero"` // when the gap, anomaly or cleared alarm began; a failed unit's last pass
 	AlarmID int       `json:"alarm_id,omitempty"`
+	// WithRun marks an alarm that was closed only because the run ended; its cause may remain.
+	WithRun bool `json:"with_run,omitempty"`
 }
 
 // AlarmKind names a fault.

@@ -354,6 +354,18 @@ func TestAPassNamesItsDoubtfulUnits(t *testing.T) {
 	}
 }
 
+func TestAPassNeedsOneUnitToHaveTheFinalCheck(t *testing.T) {
+	s := soaking(t, 2, nil)
+	s.earn("pp")
+	s.poll(30, "uu", "uu")
+	if first, last := s.act(Withdraw, "A"), s.act(Withdraw, "B"); first != nil || last == nil {
+		t.Errorf("withdrawing gave %v, and then %v", first, last)
+	}
+	s.want("")
+	s.poll(30, "up")
+	s.want(Pass)
+}
+
 func TestAChamberThatNeverArrivesRaisesAnAlarm(t *testing.T) {
 	s := newScript(t, 1, nil)
 	s.poll(50, slices.Repeat([]string{"p"}, 40)...)

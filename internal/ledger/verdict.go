@@ -72,6 +72,7 @@ func (l *Ledger) finish(stored Decision) error {
 	for _, alarm := range slices.Clone(l.Alarms) {
 		if alarm.Kind != NotSafe {
 			l.toggle(alarm.Kind, alarm.Subject, "")
+			l.events[len(l.events)-1].WithRun = true
 		}
 	}
 	l.State, l.Decision, l.FinishedAt, l.Phase = Finished, stored, l.UpdatedAt, Done

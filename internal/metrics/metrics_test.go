@@ -123,8 +123,8 @@ func TestABenchFinishesGoesIdleAndIsForgotten(t *testing.T) {
 	w.Finish()
 	w.Observe("bench-1", run.Update{Ledger: w.Current()})
 	w.want(t, `run_verdict{verdict="pass"} 1`, `run_state{state="finished"} 1`)
-	w.Observe("bench-1", run.Update{Chamber: &ledger.Reading{TempC: 24}})
-	w.want(t, "chamber_temperature_celsius 24", "poll_cycles_total 5", "!run_", "!unit")
+	w.Observe("bench-1", run.Update{Chamber: &ledger.Reading{TempC: 24}, Unattended: &run.Unattended{}})
+	w.want(t, "chamber_temperature_celsius 24", "chamber_unattended 1", "poll_cycles_total 5", "!run_", "!unit")
 	if w.Forget("bench-1"); w.scrape() != "" {
 		t.Errorf("got %s", w.scrape())
 	}

@@ -98,7 +98,7 @@ func ParseHours(text string) (float64, error) {
 			return hours, nil
 		}
 	}
-	return 0, fmt.Errorf("%q is not a time above 0; write it in hours, or as 30d, 6w or 15y", text)
+	return 0, fmt.Errorf("%q is not a time above 0; write it in hours with no commas, or as 30d, 6w or 15y", text)
 }
 
 func checkHours(hours float64) error {

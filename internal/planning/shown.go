@@ -64,6 +64,13 @@ func (s Setting) Shown(request ShownRequest) (*Shown, error) {
 	if outcome.Failures > 0 {
 		shown.EstimateH = new(outcome.ExposureH / float64(outcome.Failures))
 	}
+	if len(request.UnitHours) > 0 {
+		var each []string
+		for _, hours := range request.UnitHours {
+			each = append(each, plain(hours)+" h")
+		}
+		shown.remarks = shown.with("The exposure is that of " + counted(len(each), "unit") + ", in the chamber for " + listed(each) + ".")
+	}
 	for _, confidence := range request.Confidences {
 		bounds, err := boundsOf(outcome, confidence, request.TwoSided)
 		if err != nil {

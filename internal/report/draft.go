@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"fmt"
 	"strings"
 	"time"
@@ -40,16 +39,6 @@ func subtitle(p *procedures.Procedure) string {
 		return p.Board
 	}
 	return p.Board + ": " + p.Title
-}
-
-// fingerprint ties a report to the procedure that was signed. The parts may come from another file.
-func fingerprint(p *procedures.Procedure) string {
-	hash := sha256.New()
-	fmt.Fprintln(hash, strings.TrimSpace(strings.ReplaceAll(p.Source, "\r\n", "\n")))
-	for _, part := range p.Acceleration.PartList {
-		fmt.Fprintf(hash, "%s\t%.12g\t%.12g\t%.12g\n", part.Name, part.Weight, part.EaEV, part.SelfHeatK)
-	}
-	return fmt.Sprintf("%x", hash.Sum(nil)[:8])
 }
 
 func (d draft) mark(word, meaning string) {

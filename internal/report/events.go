@@ -28,10 +28,10 @@ type history struct {
 var blinding = []ledger.AlarmKind{ledger.ChamberDown, ledger.SensorFault, ledger.JigDown, ledger.UnitUnobserved}
 
 func sortEvents(events []ledger.Event) (h history) {
-	cleared := map[int]time.Time{}
+	cleared := map[int]ledger.Event{}
 	for _, event := range events {
 		if event.Kind == ledger.ClearedEvent {
-			cleared[event.AlarmID] = event.At
+			cleared[event.AlarmID] = event
 		}
 	}
 	for _, event := range events {
@@ -45,7 +45,8 @@ func sortEvents(events []ledger.Event) (h history) {
 		case ledger.ActionEvent:
 			h.actions = append(h.actions, event)
 		case ledger.RaisedEvent:
-			e.to, e.what = cleared[event.AlarmID], fmt.Sprintf("Alarm %d, %s. %s", event.AlarmID, strings.ReplaceAll(event.Name, "_", " "), e.what)
+			e.to, e.what = cleared[event.AlarmID].At, fmt.Sprintf("Alarm %d, %s. %s", event.AlarmID, strings.ReplaceAll(event.Name, "_", " "), e.what)
+			e.what += when(cleared[event.AlarmID].WithRun, " (still open when the run ended)")
 			if slices.Contains(blinding, ledger.AlarmKind(event.Name)) {
 				h.gaps = append(h.gaps, e)
 			} else {

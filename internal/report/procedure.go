@@ -54,7 +54,7 @@ func OfPlan(plan *ledger.Plan, options Options) *document.Document {
 func (t testProcedure) write() *document.Document {
 	p := t.procedure
 	t.Title, t.Subtitle = "Test procedure", subtitle(p)
-	t.Reference = "Test procedure " + fingerprint(p) + when(t.runID != "", " of run "+t.runID) + ", " + p.Board
+	t.Reference = "Test procedure " + ledger.Fingerprint(p) + when(t.runID != "", " of run "+t.runID) + ", " + p.Board
 	t.markOrigin(p, t.bench)
 	t.addScope()
 	t.addSpecification()
@@ -72,7 +72,7 @@ func (t testProcedure) write() *document.Document {
 	if p.Target.Sequential != nil {
 		t.addChart(planning.Boundaries(t.rule), "A run moves right as it earns exposure, and up at each failure, until it meets a boundary.")
 	}
-	t.addSignatures("Sign before the test begins. The report of a run that follows this procedure shows the same fingerprint, "+fingerprint(p)+".",
+	t.addSignatures("Sign before the test begins. The report of a run that follows this procedure shows the same fingerprint, "+ledger.Fingerprint(p)+".",
 		"Prepared by", "Reviewed by", "Approved by", "Customer or assessor")
 	return t.Document
 }
@@ -91,7 +91,7 @@ func (t testProcedure) addScope() {
 	t.Add(document.Facts(
 		"Board", p.Board,
 		"Revision", cmp.Or(p.Revision, notGiven),
-		"Fingerprint", fingerprint(p),
+		"Fingerprint", ledger.Fingerprint(p),
 		"Laboratory", laboratory,
 		"Units", cmp.Or(when(t.units > 0, fmt.Sprint(t.units)), "not settled"),
 		"Time at the set point", when(t.units > 0, hoursAndDays(t.rule.AcceptH[0]/float64(t.units)/p.Factor())+", if no unit fails"),

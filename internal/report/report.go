@@ -19,6 +19,9 @@ const (
 	quickWork = 10_500_000
 )
 
+// ErrDamaged means that a record failed verification.
+var ErrDamaged = errors.New("damaged")
+
 // Options are what a document does not take from a record or a procedure. All are optional.
 type Options struct {
 	Now      time.Time      // when it is made
@@ -76,7 +79,7 @@ func (r *testReport) read(run *store.Run, mostWork int64) (err error) {
 	if r.verified = r.options.Verify || verifyWork(r.Ledger) <= mostWork; r.verified {
 		verified, err := run.Verify(nil)
 		if err != nil {
-			return fmt.Errorf("%s is damaged, so no report is made: %w; restore it from a backup", run.Path, err)
+			return fmt.Errorf("%s is %w, so no report is made: %w; restore it from a backup", run.Path, ErrDamaged, err)
 		}
 		r.Ledger = verified.Ledger
 	}

@@ -176,15 +176,15 @@ func TestProcedureDerivesThePublishedDuration(t *testing.T) {
 
 func TestFingerprintFollowsTheFileAndItsParts(t *testing.T) {
 	p := runtest.Plan(t, 1).Procedure
-	signed := fingerprint(p)
-	if p.Source = strings.ReplaceAll(p.Source, "\n", "\r\n"); fingerprint(p) != signed {
+	signed := ledger.Fingerprint(p)
+	if p.Source = strings.ReplaceAll(p.Source, "\n", "\r\n"); ledger.Fingerprint(p) != signed {
 		t.Error("line endings changed it")
 	}
 	edited := *p
-	if edited.Source = strings.Replace(p.Source, "4.75", "4.5", 1); fingerprint(&edited) == signed {
+	if edited.Source = strings.Replace(p.Source, "4.75", "4.5", 1); ledger.Fingerprint(&edited) == signed {
 		t.Error("a wider limit did not change it")
 	}
-	if p.Acceleration.PartList[0].EaEV = 0.9; fingerprint(p) == signed {
+	if p.Acceleration.PartList[0].EaEV = 0.9; ledger.Fingerprint(p) == signed {
 		t.Error("another energy did not change it")
 	}
 }

@@ -54,7 +54,7 @@ func (r *testReport) addIdentity() {
 	p := plan.Procedure
 	r.Add(document.Heading("Identification"), document.Facts(
 		"Run", plan.ID,
-		"Procedure", p.Board+when(p.Revision != "", ", revision "+p.Revision)+", fingerprint "+fingerprint(p),
+		"Procedure", p.Board+when(p.Revision != "", ", revision "+p.Revision)+", fingerprint "+ledger.Fingerprint(p),
 		"Laboratory", cmp.Or(plan.Bench.Laboratory, notGiven),
 		"Customer", cmp.Or(plan.Customer, notGiven),
 		"Operator", cmp.Or(plan.Operator, notGiven),

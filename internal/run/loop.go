@@ -26,6 +26,14 @@ type Update struct {
 	Missed int
 	// Trouble is set while the store takes no records. The run is then paused, though the Ledger cannot say so.
 	Trouble error
+	// Unattended is set while a chamber with no run is hot, and not just cooling.
+	Unattended *Unattended
+}
+
+// Unattended is the one alarm that a bench can have without a run.
+type Unattended struct {
+	Why       string
+	Simulated bool
 }
 
 // Status is the run's status, allowing for Trouble.

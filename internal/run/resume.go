@@ -68,15 +68,21 @@ func (c *Controller) noteInterruption() {
 	}
 }
 
-// Recover resumes a run that only an outage stopped, if that was within the
+// Recover resumes a run that only an outage stopped, if it may and that was within the
 // procedure's limit. Any other run is left for Drive to make safe, and for a person.
-func (c *Controller) Recover() error {
+func (c *Controller) Recover(mayResume bool) error {
 	c.noteInterruption()
-	folded := c.Ledger()
-	outage := c.options.Clock.Now().Wall.Sub(cmp.Or(folded.PolledAt, folded.StartedAt))
-	// A clock that has gone back, as on a host with no battery, says nothing of the outage.
-	if !folded.HasAlarm(ledger.Interrupted) || outage < 0 || outage > folded.Plan.Procedure.Stress.MaxOutage {
+	folded, now := c.Ledger(), c.options.Clock.Now().Wall
+	if !folded.HasAlarm(ledger.Interrupted) || !mayResume {
 		return nil
 	}
-	return c.resume(ledger.Action{Kind: ledger.Resume, By: ledger.Controller, Reason: fmt.Sprintf("the outage of %s was within max_outage", outage.Round(time.Second))})
+	outage, limit := now.Sub(cmp.Or(folded.PolledAt, folded.StartedAt)), folded.Plan.Procedure.Stress.MaxOutage
+	why := fmt.Sprintf("the outage of %s was over the max_outage of %s", outage.Round(time.Second), limit)
+	switch {
+	case outage < 0: // as on a host with no battery
+		why = "the clock has gone back, so the outage's length is unknown"
+	case outage <= limit:
+		return c.resume(ledger.Action{Kind: ledger.Resume, By: ledger.Controller, Reason: fmt.Sprintf("the outage of %s was within max_outage", outage.Round(time.Second))})
+	}
+	return c.append(ledger.Entry{At: now, Action: &ledger.Action{Kind: ledger.Note, By: ledger.Controller, Reason: why + ", and the run waits for a person to resume it"}}, Update{})
 }

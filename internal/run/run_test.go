@@ -261,7 +261,7 @@ func TestAfterACrash(t *testing.T) {
 			r := crash(t)
 			r.clock.After(outage)
 			controller := must(Open(r.options, store.Latest, r.Bench))
-			must(0, controller.Recover())
+			must(0, controller.Recover(true))
 			r.want(t, r.drive(t.Context(), controller), outcome)
 		})
 	}

@@ -23,15 +23,17 @@ const (
 
 // Bench is a bench as the API gives it.
 type Bench struct {
-	Name      string         `json:"name"`
-	State     BenchState     `json:"state"`
-	Why       string         `json:"why,omitempty"` // it is held or unavailable
-	Simulated bool           `json:"simulated"`
-	Jigs      []Jig          `json:"jigs"`
-	Slots     int            `json:"slots"`
-	Now       time.Time      `json:"now"`     // by its clock
-	Chamber   *Chamber       `json:"chamber"` // nil until it has been asked
-	Run       *ledger.Status `json:"run"`     // its newest, which may be finished
+	Name       string         `json:"name"`
+	State      BenchState     `json:"state"`
+	Why        string         `json:"why,omitempty"`   // it is held or unavailable
+	Alarm      string         `json:"alarm,omitempty"` // of an idle chamber that is hot and not just cooling
+	Simulated  bool           `json:"simulated"`
+	OpenBelowC float64        `json:"open_below_c"`
+	Jigs       []Jig          `json:"jigs"`
+	Slots      int            `json:"slots"`
+	Now        time.Time      `json:"now"`     // by its clock
+	Chamber    *Chamber       `json:"chamber"` // nil until it has been asked
+	Run        *ledger.Status `json:"run"`     // its newest, which may be finished
 }
 
 // Jig is a jig in a Bench.
@@ -70,14 +72,16 @@ func (s *Station) BenchFile(name string) (*bench.Bench, error) {
 
 func (k *keeper) describe() Bench {
 	seen, now := k.seen(), k.options.Clock.Now().Wall
-	b := Bench{Name: k.bench.Name, Simulated: k.bench.Simulated, Slots: k.bench.Slots(), Now: now, Chamber: seen.describeChamber(now)}
+	b := Bench{Name: k.bench.Name, Simulated: k.bench.Simulated, OpenBelowC: k.bench.Chamber.OpenBelowC, Slots: k.bench.Slots(), Now: now, Chamber: seen.describeChamber(now)}
 	for _, jig := range k.bench.Jigs {
 		b.Jigs = append(b.Jigs, Jig{jig.Name, jig.Slots})
 	}
 	if seen.update.Ledger != nil {
 		b.Run = new(seen.status())
 	}
-	b.State, b.Why = seen.state()
+	if b.State, b.Why = seen.state(); seen.update.Unattended != nil && !seen.hasRun() {
+		b.Alarm = seen.update.Unattended.Why
+	}
 	return b
 }
 

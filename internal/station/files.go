@@ -3,6 +3,7 @@ package station
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -114,7 +115,7 @@ func (s *Station) adopt(file *benchFile, all []*benchFile) {
 	case problem != nil:
 	case file.keeper != nil && (file.bench == nil || file.bench.Source != file.keeper.bench.Source):
 		if file.keeper.seen().hasRun() {
-			problem = input.At(file.path, 0, "has changed, but %s has a run; the change takes effect when that ends or, for new addresses, when it is paused", file.keeper.bench.Name)
+			problem = input.At(file.path, 0, "has changed or is gone, but %s has a run; the change takes effect when that ends or, for new addresses, when it is paused", file.keeper.bench.Name)
 		}
 	case file.keeper == nil && file.bench != nil:
 		if problem = clash(file, all); problem == nil {
@@ -144,7 +145,7 @@ func clash(file *benchFile, all []*benchFile) error {
 func (s *Station) Problems() []string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	problems := append([]string{}, s.strayNotes...)
+	problems := append(append([]string{}, s.strayNotes...), slices.Sorted(maps.Values(s.damage))...)
 	for _, file := range s.files {
 		if file.problem != nil {
 			problems = append(problems, file.problem.Error())

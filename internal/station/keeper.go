@@ -8,7 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/stressbench/stressbench/chamber"
 	"github.com/stressbench/stressbench/internal/bench"
 	"github.com/stressbench/stressbench/internal/clock"
 	"github.com/stressbench/stressbench/internal/console"
@@ -26,8 +25,11 @@ type keeper struct {
 	bench   *bench.Bench
 	options run.Options
 	jobs    chan job
+	recheck chan struct{}           // a run of this bench has appeared in the data folder
 	stop    context.CancelCauseFunc // nil until it is started
 	stopped chan struct{}
+	// restored says that the run to take up was copied in, so that only a person may resume it.
+	restored bool
 
 	mu    sync.Mutex
 	sight sight
@@ -55,7 +57,7 @@ func (s sight) hasRun() bool {
 type job func(stopping context.Context, options run.Options) *run.Controller
 
 func (s *Station) newKeeper(b *bench.Bench) *keeper {
-	k := &keeper{station: s, bench: b, jobs: make(chan job), stopped: make(chan struct{})}
+	k := &keeper{station: s, bench: b, jobs: make(chan job), recheck: make(chan struct{}, 1), stopped: make(chan struct{})}
 	k.options = run.Options{DataDir: s.config.DataDir, Clock: clock.System(), Program: s.config.Program, Observe: k.observe, Stay: true, GiveUp: s.config.GiveUp}
 	if s.config.Clock != nil {
 		k.options.Clock = s.config.Clock(b.Name)
@@ -100,7 +102,7 @@ func (k *keeper) mayChangeTo(next *bench.Bench) bool {
 
 func (k *keeper) observe(update run.Update) {
 	k.change(func(s *sight) {
-		if s.update = (run.Update{Ledger: update.Ledger, Trouble: update.Trouble}); update.Chamber != nil {
+		if s.update = (run.Update{Ledger: update.Ledger, Trouble: update.Trouble, Unattended: update.Unattended}); update.Chamber != nil {
 			s.chamber, s.chamberAt = update.Chamber, k.options.Clock.Now().Wall
 		}
 	})
@@ -166,11 +168,10 @@ func (k *keeper) turn(ctx context.Context) (err error) {
 		}
 	}
 	k.change(func(s *sight) { s.trouble = "" })
-	for ctx.Err() == nil {
-		if next := k.idle(ctx); next != nil {
-			if controller := next(ctx, k.options); controller != nil {
-				k.drive(ctx, controller)
-			}
+	k.restored = false
+	for next := k.idle(ctx); next != nil; next = k.idle(ctx) {
+		if controller := next(ctx, k.options); controller != nil {
+			k.drive(ctx, controller)
 		}
 	}
 	return nil
@@ -231,7 +232,7 @@ func (k *keeper) takeUp(ctx context.Context, newest *ledger.Ledger) error {
 	}
 	k.change(func(s *sight) { s.trouble = "" })
 	// A run that cannot be resumed is still to be made safe.
-	if err := controller.Recover(); err != nil {
+	if err := controller.Recover(!k.restored); err != nil {
 		k.station.Logf("%s: run %s cannot be resumed: %v", k.bench.Name, newest.Plan.ID, err)
 	}
 	k.drive(ctx, controller)
@@ -252,35 +253,4 @@ func (k *keeper) show(controller *run.Controller) {
 	k.change(func(s *sight) {
 		s.update.Ledger, s.driving, s.driven, s.checking = controller.Ledger(), true, true, false
 	})
-}
-
-// idle only reads the chamber, until there is a job or ctx ends. It leaves the link closed.
-func (k *keeper) idle(ctx context.Context) job {
-	device, unusable := chamber.New(k.bench.Chamber.Profile, k.bench.Chamber.Settings, k.bench.Chamber.SafeC)
-	if unusable == nil {
-		defer device.Close()
-	}
-	for {
-		reading := run.AsReading(chamber.Reading{}, unusable)
-		if unusable == nil {
-			reading = run.AsReading(device.Read(ctx))
-		}
-		if ctx.Err() != nil {
-			return nil
-		}
-		seen := k.seen()
-		if wasDown := seen.chamber != nil && seen.chamber.Down != ""; !wasDown && reading.Down != "" {
-			k.station.Logf("%s: the chamber does not answer: %s", k.bench.Name, reading.Down)
-		} else if wasDown && reading.Down == "" {
-			k.station.Logf("%s: the chamber answers again", k.bench.Name)
-		}
-		k.observe(run.Update{Ledger: seen.update.Ledger, Chamber: &reading})
-		select {
-		case next := <-k.jobs:
-			return next
-		case <-ctx.Done():
-			return nil
-		case <-time.After(k.station.config.LookEvery):
-		}
-	}
 }

@@ -17,6 +17,8 @@ type Order struct {
 	Units     []string `json:"units"`
 	By        string   `json:"by"`
 	Customer  string   `json:"customer"`
+	// Fingerprint, if given, is that of the procedure as it was shown or signed.
+	Fingerprint string `json:"fingerprint"`
 }
 
 func (s *Station) resolve(order Order) (*keeper, run.Order, error) {
@@ -25,6 +27,9 @@ func (s *Station) resolve(order Order) (*keeper, run.Order, error) {
 		return nil, run.Order{}, err
 	}
 	procedure, err := s.Procedure(order.Procedure)
+	if err == nil && order.Fingerprint != "" && order.Fingerprint != ledger.Fingerprint(procedure) {
+		err = refuse(ErrChanged, "procedure %s has changed since it was shown; look at its plan again", order.Procedure)
+	}
 	return k, run.Order{Bench: k.bench, Procedure: procedure, Serials: order.Units, Operator: order.By, Customer: order.Customer}, err
 }
 

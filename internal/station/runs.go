@@ -2,8 +2,6 @@ package station
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/stressbench/stressbench/internal/clock"
@@ -79,35 +77,6 @@ func (s *Station) Runs(before string, limit int) (RunList, error) {
 		}
 	}
 	return list, err
-}
-
-// noteStrays warns of those of some runs that cannot be read, or were left hot on a bench that the station lacks, and returns them.
-func (s *Station) noteStrays(ids []string) (strays []string) {
-	var notes []string
-	for _, id := range ids {
-		opened, err := s.Open(id)
-		if err != nil {
-			if !errors.Is(err, store.ErrNoRun) {
-				strays, notes = append(strays, id), append(notes, fmt.Sprintf("%v; if that run was under way, its chamber may be hot", err))
-			}
-			continue
-		}
-		status, driven := opened.Status, opened.Driven()
-		opened.Close()
-		if _, unknown := s.keeper(status.Bench); unknown != nil && !driven && !status.Safe {
-			strays = append(strays, id)
-			notes = append(notes, fmt.Sprintf("run %s has no safe set point on record, and its bench %s is not one of this station's, so its chamber may be hot; give the station that bench's file, or pause the run", id, status.Bench))
-		}
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, note := range notes {
-		if !slices.Contains(s.strayNotes, note) {
-			s.Logf("%s", note)
-		}
-	}
-	s.strayNotes = notes
-	return strays
 }
 
 // Act records an operator's action on a run, whichever process drives it.

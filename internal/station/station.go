@@ -20,6 +20,7 @@ import (
 // The kinds of refusal, for errors.Is.
 var (
 	ErrUnknown = errors.New("no such bench or procedure")
+	ErrChanged = errors.New("the procedure is not the one that was shown")
 	ErrBusy    = errors.New("the bench is not free")
 )
 
@@ -62,6 +63,7 @@ type Station struct {
 	mu         sync.Mutex
 	files      []*benchFile
 	strayNotes []string
+	damage     map[string]string // by run
 }
 
 // New checks a configuration and reads its benches. It touches no device.
@@ -69,7 +71,7 @@ func New(config Config) (*Station, error) {
 	if config.LookEvery == 0 {
 		config.LookEvery = run.IdleEvery
 	}
-	s := &Station{config: config, journal: newJournal()}
+	s := &Station{config: config, journal: newJournal(), damage: map[string]string{}}
 	if _, err := store.List(config.DataDir); err != nil {
 		return nil, err
 	}
@@ -91,7 +93,7 @@ func New(config Config) (*Station, error) {
 func (s *Station) Run(ctx context.Context) error {
 	defer s.journal.writeTo(s.config.Log)()
 	var keeping sync.WaitGroup
-	suspects, _ := store.List(s.config.DataDir) // New has read the folder
+	settled := map[string]bool{}
 	for ctx.Err() == nil {
 		for _, k := range s.keepers() {
 			if k.stop == nil {
@@ -100,7 +102,7 @@ func (s *Station) Run(ctx context.Context) error {
 				keeping.Go(func() { k.keep(own) })
 			}
 		}
-		suspects = s.noteStrays(suspects)
+		s.noteStrays(settled)
 		select {
 		case <-ctx.Done():
 		case <-time.After(s.config.LookEvery):

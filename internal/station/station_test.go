@@ -111,6 +111,35 @@ func crashed(t *testing.T, site *stationtest.Site, bench, procedure string) (id 
 	return controller.Ledger().Plan.ID, controller.Close
 }
 
+func TestAChamberWhoseRunIsLostRaisesAnAlarm(t *testing.T) {
+	t.Parallel()
+	site := stationtest.New(t, "lost", "restored")
+	aside := t.TempDir()
+	var restored string
+	for name := range site.Labs {
+		id, kill := crashed(t, site, name, "endless")
+		kill()
+		must(t, os.Rename(filepath.Join(site.Config.DataDir, id+".db"), filepath.Join(aside, id+".db")))
+		if name == "restored" {
+			restored = id + ".db"
+		}
+	}
+	on, _ := site.Start()
+	for name := range site.Labs {
+		stationtest.AwaitBench(t, on, name, "to raise its alarm", func(b station.Bench) bool { return strings.Contains(b.Alarm, "set to 70 °C") })
+	}
+	must(t, on.MakeSafe(t.Context(), "lost", "tester"))
+	stationtest.AwaitBench(t, on, "lost", "to clear it", func(b station.Bench) bool { return b.Alarm == "" })
+
+	must(t, os.Rename(filepath.Join(aside, restored), filepath.Join(site.Config.DataDir, restored)))
+	stationtest.AwaitBench(t, on, "restored", "to wait for a person", waiting)
+	for name, lab := range site.Labs {
+		if got := lab.Chamber.State().SetpointC; got != 25 {
+			t.Errorf("%s was left at %g °C", name, got)
+		}
+	}
+}
+
 func TestAHeldBenchIsShownAndThenTakenUp(t *testing.T) {
 	t.Parallel()
 	site := stationtest.New(t, "a", "b")

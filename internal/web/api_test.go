@@ -1,10 +1,12 @@
 package web
 
 import (
+	"database/sql"
 	"math"
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -47,6 +49,34 @@ func TestARunFromOrderToReport(t *testing.T) {
 	if older := s.expect(200, id, "GET runs?limit=1&before="+second, ""); strings.Contains(older.body, `"before"`) {
 		t.Errorf("the last page offers another: %s", older.body)
 	}
+}
+
+func TestOnlyTheProcedureThatWasShownIsStarted(t *testing.T) {
+	t.Parallel()
+	s := serve(t, Config{}, "a")
+	const order = `{"bench": "a", "procedure": "endless", "units": ["A1"]`
+	shown := order + `, "fingerprint": "` + decode[preview](t, s.expect(200, "", "POST preview", order+"}")).Procedure.Fingerprint + `"}`
+	s.WriteProcedure("endless.yaml", strings.Replace(stationtest.Endless, "mtbf_h: 1000", "mtbf_h: 10", 1))
+	s.expect(409, "has changed", "POST runs", shown)
+	s.WriteProcedure("endless.yaml", stationtest.Endless)
+	s.expect(201, "", "POST runs", shown)
+	s.expect(409, "is running", "POST benches/a/safe", "")
+}
+
+func TestARunFoundDamagedStaysMarked(t *testing.T) {
+	t.Parallel()
+	s := serve(t, Config{}, "a")
+	id := decode[struct{ ID string }](t, s.expect(201, "", "POST runs", `{"bench": "a", "procedure": "quick", "units": ["A1"]}`)).ID
+	s.await("runs/"+id, `"verdict":"pass"`)
+	s.await("benches", `"state":"idle"`)
+	db, err := sql.Open("sqlite", filepath.Join(s.Config.DataDir, id+".db"))
+	must(t, err)
+	defer db.Close()
+	_, err = db.Exec(`DROP TRIGGER records_no_update; UPDATE records SET exposure_h = 999 WHERE seq = 3`)
+	must(t, err)
+	s.expect(500, "This cannot be shown", "GET runs/"+id+"/files/report.html", "", "Sec-Fetch-Dest", "document")
+	s.expect(200, `"damage":"`, "GET runs/"+id, "")
+	s.expect(200, "is damaged", "GET benches", "")
 }
 
 // The published plan: CIB at 70 °C with 4 units takes 691 h, and fails a board twice as good 37% of the time.

@@ -19,10 +19,22 @@ func (a *api) listBenches(c call) error {
 	}{a.station.Benches(), a.station.Problems()})
 }
 
+func (a *api) makeSafe(c call) error {
+	by, err := readSignature(c)
+	if err == nil {
+		err = a.station.MakeSafe(c.Context(), c.PathValue("name"), by)
+	}
+	if err == nil {
+		c.out.WriteHeader(http.StatusNoContent)
+	}
+	return err
+}
+
 // procedureSummary is what a person chooses a procedure by.
 type procedureSummary struct {
 	Board           string                   `json:"board"`
 	Title           string                   `json:"title"`
+	Fingerprint     string                   `json:"fingerprint"`
 	Example         bool                     `json:"example"`
 	Samples         int                      `json:"samples,omitempty"`
 	MTBFH           float64                  `json:"target_mtbf_h"`
@@ -39,7 +51,7 @@ type procedureSummary struct {
 
 func summarise(p *procedures.Procedure) *procedureSummary {
 	return &procedureSummary{
-		Board: p.Board, Title: p.Title, Example: p.Example, Samples: p.Samples,
+		Board: p.Board, Title: p.Title, Fingerprint: ledger.Fingerprint(p), Example: p.Example, Samples: p.Samples,
 		MTBFH: p.Target.MTBFH, Confidence: p.Target.Confidence, AllowedFailures: p.Target.AllowedFailures, Sequential: p.Target.Sequential != nil,
 		SetpointC: p.Stress.SetpointC, ToleranceK: p.Stress.ToleranceK, TripC: p.Stress.TripC, Factor: p.Factor(),
 		PollEveryS: p.Poll.Every.Seconds(), Measurements: append([]procedures.Measurement{}, p.Measurements()...),

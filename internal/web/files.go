@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"mime"
 	"net/http"
@@ -21,9 +22,13 @@ func (a *api) getRunFile(c call, opened *station.Run) error {
 	switch file {
 	case "report.html", "report.pdf":
 		composed, err := report.OfRun(opened.Run, options)
+		if errors.Is(err, report.ErrDamaged) {
+			a.station.NoteDamage(opened.ID, err.Error())
+		}
 		if err != nil {
 			return err
 		}
+		a.station.NoteDamage(opened.ID, "")
 		return a.sendDocument(c, name, composed)
 	case "procedure.html", "procedure.pdf":
 		return a.sendDocument(c, name, report.OfPlan(opened.Ledger.Plan, options))

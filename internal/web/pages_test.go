@@ -11,6 +11,7 @@ import (
 	cdpbrowser "github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 
+	"github.com/stressbench/stressbench/chamber"
 	"github.com/stressbench/stressbench/internal/station/stationtest"
 )
 
@@ -35,6 +36,11 @@ func TestPagesTakeARunFromScanningToItsReport(t *testing.T) {
 	b.click("#start")
 	s.expect(200, `"runs":[]`, "GET runs", "") // the cut-out is not confirmed
 	b.click("#cut-out")
+	s.WriteProcedure("quick.yaml", strings.Replace(stationtest.Endless, "mtbf_h: 1000", "mtbf_h: 0.002", 1))
+	b.click("#start")
+	b.see("#preflight", "has changed since it was shown")
+	b.click("#again")
+	b.click("#cut-out")
 	b.click("#start")
 	b.see("#verdict", "PASS")
 	b.see("#events", "시험원")
@@ -42,6 +48,29 @@ func TestPagesTakeARunFromScanningToItsReport(t *testing.T) {
 	b.see(".runs", "Pass")
 	b.do(chromedp.Navigate(b.evaluate(`document.querySelector(".runs .button").href`)))
 	b.see("body", name)
+}
+
+func TestPagesWarnOfBadScans(t *testing.T) {
+	b := serve(t, Config{}, "a").browse("start")
+	b.fill(".slot input", "ㅁ1\rS2\rS3\rS4\rS5\r")
+	b.see(".start", "“ㅁ1” looks scanned with Korean input on")
+	b.see(".start", "no slot for the last 1")
+}
+
+func TestPagesMakeAnUnattendedChamberSafe(t *testing.T) {
+	s := serve(t, Config{})
+	s.AddBench("a")
+	panel := s.Labs["a"].Bench.Chamber
+	device, err := chamber.New(panel.Profile, panel.Settings, 90)
+	must(t, err)
+	_, err = device.Set(t.Context(), 80)
+	device.Close()
+	must(t, err)
+	b := s.browse("")
+	b.see(".bench", "no run is watching it")
+	b.click("[data-action=safe]")
+	b.see(".bench", "set to 25")
+	b.see(".summary", "No alarms")
 }
 
 func TestPagesFollowALiveRunAndSayWhenTheStationIsLost(t *testing.T) {

@@ -33,7 +33,7 @@ func statusError(status int, format string, args ...any) error {
 	return &failure{status: status, Message: fmt.Sprintf(format, args...)}
 }
 
-func writeError(out http.ResponseWriter, err error) {
+func failureOf(err error) *failure {
 	f := &failure{status: http.StatusInternalServerError, Message: err.Error()}
 	var tooLarge *http.MaxBytesError
 	switch {
@@ -42,11 +42,16 @@ func writeError(out http.ResponseWriter, err error) {
 		f.status, f.Message = http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is larger than the limit of %d MiB", tooLarge.Limit>>20)
 	case errors.Is(err, station.ErrUnknown), errors.Is(err, store.ErrNoRun):
 		f.status = http.StatusNotFound
-	case errors.Is(err, station.ErrBusy):
+	case errors.Is(err, station.ErrBusy), errors.Is(err, station.ErrChanged):
 		f.status = http.StatusConflict
 	case input.IsError(err):
 		f.status = http.StatusBadRequest
 	}
+	return f
+}
+
+func writeError(out http.ResponseWriter, err error) {
+	f := failureOf(err)
 	if f.status == http.StatusTooManyRequests {
 		out.Header().Set("Retry-After", strconv.Itoa(int(attemptWindow.Seconds())))
 	}

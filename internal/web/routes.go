@@ -42,13 +42,14 @@ func (a *api) routes() []route {
 		{"GET", "station", viewer, a.getStation},
 		{"POST", "webhook/test", operator, a.testWebhook},
 		{"GET", "benches", viewer, a.listBenches},
+		{"POST", "benches/{name}/safe", operator, a.makeSafe},
 		{"GET", "procedures", viewer, a.listProcedures},
 		{"GET", "procedures/{name}/{file}", viewer, a.documents.around(a.getProcedureFile)},
 		{"POST", "preview", viewer, a.drawing.around(a.preview)},
 		{"POST", "preflight", operator, a.preflight},
 		{"POST", "runs", operator, a.startRun},
 		{"GET", "runs", viewer, a.listRuns},
-		{"GET", "runs/{id}", viewer, a.onRun(getRun)},
+		{"GET", "runs/{id}", viewer, a.onRun(a.getRun)},
 		{"POST", "runs/{id}/actions", operator, a.act},
 		{"GET", "runs/{id}/events", viewer, a.onRun(getEvents)},
 		{"GET", "runs/{id}/trend", viewer, a.drawing.around(a.onRun(getTrend))},
@@ -97,7 +98,12 @@ func (a *api) admit(r route) http.HandlerFunc {
 		if err == nil {
 			err = r.serve(c)
 		}
-		if err != nil {
+		switch {
+		case err == nil:
+		case request.Header.Get("Sec-Fetch-Dest") == "document": // a person has followed a link
+			out.Header().Del("Content-Disposition")
+			http.Error(out, "This cannot be shown: "+failureOf(err).Message+".", failureOf(err).status)
+		default:
 			writeError(out, err)
 		}
 	}

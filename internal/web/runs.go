@@ -40,12 +40,13 @@ type runDetail struct {
 	Procedure *procedureSummary     `json:"procedure"`
 	Operator  string                `json:"operator"`
 	Customer  string                `json:"customer"`
+	Damage    string                `json:"damage,omitempty"`
 	Records   int64                 `json:"records"`
 	Chamber   *station.Chamber      `json:"chamber"`
 	Values    map[string][]*float64 `json:"values"` // at the last poll, by serial number
 }
 
-func getRun(c call, opened *station.Run) error {
+func (a *api) getRun(c call, opened *station.Run) error {
 	plan := opened.Ledger.Plan
 	values, err := lastValues(opened)
 	if err != nil {
@@ -53,7 +54,7 @@ func getRun(c call, opened *station.Run) error {
 	}
 	return writeJSON(c.out, http.StatusOK, runDetail{
 		Status: opened.Status, Procedure: summarisePlan(plan), Operator: plan.Operator, Customer: plan.Customer,
-		Records: opened.Ledger.Entries, Chamber: opened.Chamber, Values: values,
+		Records: opened.Ledger.Entries, Chamber: opened.Chamber, Values: values, Damage: a.station.Damage(opened.ID),
 	})
 }
 

@@ -78,19 +78,25 @@ func (a *api) getStation(c call) error {
 	return writeJSON(c.out, http.StatusOK, about)
 }
 
-func (a *api) testWebhook(c call) error {
+// readSignature returns who asks, for a request whose body holds nothing else.
+func readSignature(c call) (string, error) {
 	var given struct {
 		By string `json:"by"`
 	}
+	err := readJSON(c, &given)
+	by, badName := c.signature(given.By)
+	return cmp.Or(by, unnamed), cmp.Or(err, badName)
+}
+
+func (a *api) testWebhook(c call) error {
 	if a.webhook == nil {
 		return statusError(http.StatusNotFound, "this station has no webhook; start it with --webhook")
 	}
-	err := readJSON(c, &given)
-	by, badName := c.signature(given.By)
-	if err = cmp.Or(err, badName); err != nil {
+	by, err := readSignature(c)
+	if err != nil {
 		return err
 	}
-	if err := a.webhook.Test(c.Context(), cmp.Or(by, unnamed)); err != nil {
+	if err := a.webhook.Test(c.Context(), by); err != nil {
 		return statusError(http.StatusBadGateway, "%v", err)
 	}
 	return writeJSON(c.out, http.StatusOK, a.webhook.Status())

@@ -39,48 +39,64 @@ func testMessage(by string) Message {
 	return Message{ID: rand.Text(), Kind: "test", At: time.Now(), Text: line("stressbench: a test of the webhook, sent by %s", by)}
 }
 
-// messageOf returns the message for an event, if it is one that is posted.
-func messageOf(plan *ledger.Plan, event ledger.Event) (message Message, posted bool) {
+// about returns a message with only what says which run it is of.
+func about(plan *ledger.Plan) Message {
+	return Message{Bench: plan.Bench.Name, Run: plan.ID, Board: plan.Procedure.Board, Simulated: plan.Bench.Simulated}
+}
+
+// announce queues the message for an event, if it is one that is posted.
+func (s *Sender) announce(message Message, event ledger.Event) {
 	alarm := strings.TrimSpace(strings.ReplaceAll(event.Name, "_", " ") + " " + event.Subject)
 	var news string
-	switch event.Kind {
-	case ledger.RaisedEvent:
+	switch {
+	case event.Kind == ledger.RaisedEvent:
 		news = "ALARM " + alarm + ": " + event.Text
-	case ledger.ClearedEvent:
+	case event.WithRun:
+		news = "closed by the end of the run: " + alarm
+	case event.Kind == ledger.ClearedEvent:
 		news = "cleared: " + alarm
-	case ledger.VerdictEvent:
+	case event.Kind == ledger.VerdictEvent:
 		news = event.Text
 	default:
-		return message, false
+		return
 	}
-	if plan.Bench.Simulated {
+	if message.Simulated {
 		news += " (simulated)"
 	}
-	return Message{
-		ID: rand.Text(), Kind: event.Kind, Text: line("%s, %s: %s", plan.Bench.Name, plan.Procedure.Board, news), At: event.At,
-		Bench: plan.Bench.Name, Run: plan.ID, Board: plan.Procedure.Board, Simulated: plan.Bench.Simulated,
-		Name: event.Name, Subject: event.Subject, AlarmID: event.AlarmID, Detail: event.Text,
-	}, true
+	message.ID, message.Kind, message.At = rand.Text(), event.Kind, event.At
+	message.Text = line("%s: %s", strings.TrimSuffix(message.Bench+", "+message.Board, ", "), news)
+	message.Name, message.Subject, message.AlarmID, message.Detail = event.Name, event.Subject, event.AlarmID, event.Text
+	s.enqueue(message)
 }
 
 // Observe queues the alarms and the verdict in an update. It never waits.
 func (s *Sender) Observe(bench string, update run.Update) {
-	events := update.Events
-	// A store that takes no records cannot raise its own alarm.
-	if s.newlyTroubled(bench, update.Trouble != nil) {
-		events = append([]ledger.Event{{Kind: ledger.RaisedEvent, At: time.Now(), Name: string(ledger.StorageError), Text: update.Trouble.Error()}}, events...)
+	// Neither a store that takes no records nor a bench with no run can raise its own alarm.
+	was := s.swap(bench, standing{update.Trouble != nil, update.Unattended})
+	if update.Trouble != nil && !was.troubled {
+		s.announce(about(update.Ledger.Plan), ledger.Event{Kind: ledger.RaisedEvent, At: time.Now(), Name: string(ledger.StorageError), Text: update.Trouble.Error()})
 	}
-	for _, event := range events {
-		if message, posted := messageOf(update.Ledger.Plan, event); posted {
-			s.enqueue(message)
+	if (update.Unattended == nil) != (was.unattended == nil) {
+		heat, kind := update.Unattended, ledger.RaisedEvent
+		if heat == nil {
+			heat, kind = was.unattended, ledger.ClearedEvent
 		}
+		s.announce(Message{Bench: bench, Simulated: heat.Simulated}, ledger.Event{Kind: kind, At: time.Now(), Name: "unattended_heat", Text: heat.Why})
+	}
+	for _, event := range update.Events {
+		s.announce(about(update.Ledger.Plan), event)
 	}
 }
 
-func (s *Sender) newlyTroubled(bench string, troubled bool) bool {
+// standing is what was last heard of a bench that no record holds.
+type standing struct {
+	troubled   bool
+	unattended *run.Unattended
+}
+
+func (s *Sender) swap(bench string, now standing) (was standing) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	was := s.troubled[bench]
-	s.troubled[bench] = troubled
-	return troubled && !was
+	was, s.benches[bench] = s.benches[bench], now
+	return was
 }

@@ -33,10 +33,10 @@ type Sender struct {
 	client  *http.Client
 	wake    chan struct{}
 
-	mu       sync.Mutex
-	waiting  []Message
-	status   Status
-	troubled map[string]bool // by bench
+	mu      sync.Mutex
+	waiting []Message
+	status  Status
+	benches map[string]standing
 }
 
 // Status is how the posting goes.
@@ -58,7 +58,7 @@ func New(address string) (*Sender, error) {
 	client := &http.Client{Timeout: answerWithin, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 	return &Sender{
 		Backoff: clock.Backoff{First: time.Second, Cap: time.Minute}, Logf: func(string, ...any) {},
-		address: parsed, client: client, wake: make(chan struct{}, 1), status: Status{Host: parsed.Host}, troubled: map[string]bool{},
+		address: parsed, client: client, wake: make(chan struct{}, 1), status: Status{Host: parsed.Host}, benches: map[string]standing{},
 	}, nil
 }
 

@@ -106,6 +106,18 @@ func TestAStoreThatTakesNothingIsToldOfOnce(t *testing.T) {
 	}
 }
 
+func TestUnattendedHeatIsToldOfWhenItBeginsAndEnds(t *testing.T) {
+	t.Parallel()
+	sender, _ := receive(t)
+	hot := run.Update{Unattended: &run.Unattended{Why: "it is hot"}}
+	for _, next := range []run.Update{{}, hot, hot, {}, {}} {
+		sender.Observe("a", next)
+	}
+	if got := sender.waiting; len(got) != 2 || got[0].Text != "a: ALARM unattended heat: it is hot" || got[1].Text != "a: cleared: unattended heat" {
+		t.Errorf("queued %+v", got)
+	}
+}
+
 func TestErrorsKeepTheURLSecret(t *testing.T) {
 	t.Parallel()
 	gone := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))

@@ -11,7 +11,12 @@ const kinds = {
   resume: { verb: "Resume", effect: "The run carries on, and the chamber heats again if it must. See that its door is shut." },
   abort: { verb: "Abort", effect: "The run ends for good, as inconclusive, and the chamber goes to its safe set point.", final: true },
   rule_failed: { verb: "Rule failed", effect: "It counts as a failure, which may fail the run. This cannot be undone.", final: true },
-  withdraw: { verb: "Withdraw", effect: "It leaves the run without counting as a failure. This cannot be undone.", final: true },
+  withdraw: {
+    verb: "Withdraw",
+    effect:
+      "It leaves the run with no final check, and without counting as a failure. The run can then pass without it, and the report says so. This cannot be undone.",
+    final: true,
+  },
   replace: { verb: "Replace", effect: "Put the new unit in the same slot first. A failure of the old one still counts." },
   acknowledge: { verb: "Acknowledge", effect: "The record shows that you have seen the alarm. It stays open until its cause is gone." },
 };

@@ -18,24 +18,38 @@ export function showBenches(main) {
     );
     refresh();
   };
+  let refused = "";
+  /** @param {string} bench */
+  const makeSafe = async (bench) => {
+    refused = await post(`benches/${encodeURIComponent(bench)}/safe`, { by: rememberedName() }).then(
+      () => "",
+      (error) => `${bench}: ${explain(error)}`,
+    );
+    refresh();
+  };
   const refresh = watch(async () => {
     /** @type {BenchList} */
     const { benches, problems } = await get("benches");
     document.documentElement.classList.toggle("crowded", benches.length > 6);
     const { webhook, program } = station.about;
-    const alarms = benches.flatMap((bench) => bench.run?.alarms ?? []).length;
+    const alarms = benches.flatMap((bench) => bench.run?.alarms ?? []).length + benches.filter((bench) => bench.alarm).length;
     patch(
       main,
-      heading("Benches", h("p", "summary", summary(benches, alarms))),
+      heading("Benches", h("p", "summary", summary(benches, alarms, problems.length))),
       h(
         "div",
         "stack",
         problems.map((problem) => notice("bad", sentence(problem))),
+        alarms > 0 && refused && notice("bad", refused),
         webhook?.error && notice("warn", `Alarms are not being posted, and ${webhook.waiting} are waiting. ${sentence(webhook.error)}`),
         benches.length === 0 &&
           notice("quiet", "There are no benches. Put a bench file in the folder given as --bench, and it appears here."),
       ),
-      h("div", "benches", benches.map(card)),
+      h(
+        "div",
+        "benches",
+        benches.map((bench) => card(bench, makeSafe)),
+      ),
       h(
         "footer",
         {},
@@ -52,24 +66,28 @@ export function showBenches(main) {
 /**
  * @param {Bench[]} benches
  * @param {number} alarms
+ * @param {number} problems
  */
-function summary(benches, alarms) {
+function summary(benches, alarms, problems) {
   const states = Object.values(looks).flatMap((look) => {
     const amount = benches.filter((bench) => benchLook(bench) === look).length;
     return amount ? [`${amount} ${look.word.toLowerCase()}`] : [];
   });
-  const allWell = benches.length > 0 && benches.every((bench) => benchLook(bench).tone !== "bad");
+  const allWell = benches.length > 0 && problems === 0 && benches.every((bench) => benchLook(bench).tone !== "bad");
   return [
     states.join(", "),
     (alarms > 0 || allWell) && badge(alarms ? { ...looks.unavailable, word: count(alarms, "alarm") } : { ...looks.ok, word: "No alarms" }),
   ];
 }
 
-/** @param {Bench} bench */
-function card(bench) {
+/**
+ * @param {Bench} bench
+ * @param {(bench: string) => void} makeSafe
+ */
+function card(bench, makeSafe) {
   const { run, chamber } = bench;
   const live = run && (run.state !== "finished" || bench.state === "unavailable") ? run : null;
-  const unheeded = run?.alarms.some((alarm) => !alarm.acknowledged_by);
+  const unheeded = bench.alarm || run?.alarms.some((alarm) => !alarm.acknowledged_by);
   const setting = chamber?.stale
     ? `last read ${moment(chamber.at)}`
     : typeof chamber?.setpoint_c === "number" && `set to ${celsius(chamber.setpoint_c)}`;
@@ -84,10 +102,11 @@ function card(bench) {
     ),
     h("div", "reading", temperature(chamber?.stale ? null : chamber?.temp_c), h("p", "muted", setting), simulatedTag(bench.simulated)),
     bench.why && notice(looks[bench.state].tone, sentence(bench.why)),
+    bench.alarm && notice("bad", sentence(bench.alarm)),
     chamber?.fault &&
       !live?.alarms.some(({ kind }) => kind === "chamber_down" || kind === "sensor_fault") &&
       notice("warn", sentence(chamber.fault)),
-    live ? underWay(live, bench.now) : free(bench),
+    live ? underWay(live, bench.now) : free(bench, makeSafe),
   );
 }
 
@@ -109,7 +128,7 @@ function underWay(run, now) {
       "line muted",
       finish
         ? [h("span", {}, `Ends ${moment(finish)}`), h("span", {}, `in ${between(now, finish)}`)]
-        : sentence(run.why ?? "no end is in sight"),
+        : sentence(run.why ?? "no end is in sight") + (run.state === "paused" ? " It waits for someone to resume it." : ""),
     ),
     h("div", `units${marks.length > 16 ? " many" : ""}`, h("div", "marks", marks), h("p", {}, unitCounts(run.units))),
     alarms.length > 0 &&
@@ -131,8 +150,14 @@ function underWay(run, now) {
   ];
 }
 
-/** @param {Bench} bench */
-function free({ name, run, state, slots }) {
+/**
+ * @param {Bench} bench
+ * @param {(bench: string) => void} makeSafe
+ */
+function free({ name, run, state, slots, alarm }, makeSafe) {
+  const offer = alarm
+    ? h("button", { class: "danger", "data-action": "safe", onclick: () => makeSafe(name) }, "Make safe")
+    : h("a", { class: "button", href: `/start?${new URLSearchParams({ bench: name })}` }, "Start a run");
   return [
     run
       ? h(
@@ -142,13 +167,6 @@ function free({ name, run, state, slots }) {
           badge(runLook(run)),
         )
       : h("p", "last muted", "No runs yet"),
-    h(
-      "p",
-      "line end",
-      h("span", "muted", count(slots, "slot")),
-      state === "idle" &&
-        mayOperate() &&
-        h("a", { class: "button", href: `/start?${new URLSearchParams({ bench: name })}` }, "Start a run"),
-    ),
+    h("p", "line end", h("span", "muted", count(slots, "slot")), state === "idle" && mayOperate() && offer),
   ];
 }

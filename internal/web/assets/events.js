@@ -8,6 +8,7 @@ import { table } from "./parts.js";
 const kinds = {
   alarm_raised: { word: "Alarm", tone: "bad", icon: "alert" },
   alarm_cleared: { word: "Cleared", tone: "good", icon: "tick" },
+  closed: { word: "Closed", tone: "quiet", icon: "dash" },
   failure: { word: "Failure", tone: "bad", icon: "cross" },
   anomaly: { word: "Anomaly", tone: "warn", icon: "bang" },
   gap: { word: "Gap", tone: "warn", icon: "dash" },
@@ -44,8 +45,8 @@ export function eventLog() {
 }
 
 /** @param {RunEvent} event */
-function row({ at, kind, name = "", subject, text, by, since }) {
-  const look = kinds[kind] ?? { word: capital(kind), tone: "quiet", icon: "ring" };
+function row({ at, kind, name = "", subject, text, by, since, with_run: withRun }) {
+  const look = kinds[withRun ? "closed" : kind] ?? { word: capital(kind), tone: "quiet", icon: "ring" };
   const about = kind.startsWith("alarm") ? alarmName(name, subject) : subject;
   const lasted = since && (kind === "gap" || kind === "alarm_cleared") && `lasted ${between(since, at)}`;
   return h(
@@ -57,7 +58,7 @@ function row({ at, kind, name = "", subject, text, by, since }) {
       "td",
       {},
       about && [h("strong", {}, about), " · "],
-      kind === "alarm_cleared" ? lasted : [text, lasted && ` (${lasted})`],
+      kind === "alarm_cleared" ? [withRun ? "still open when the run ended" : lasted] : [text, lasted && ` (${lasted})`],
       by && h("span", "muted", ` — ${by}`),
     ),
   );

@@ -11,6 +11,8 @@ export const looks = {
   held: { word: "Held elsewhere", tone: "warn", icon: "lock" },
   unavailable: { word: "Unavailable", tone: "bad", icon: "alert" },
   down: { word: "Chamber down", tone: "bad", icon: "alert" },
+  unattended: { word: "Hot, unattended", tone: "bad", icon: "alert" },
+  hot: { word: "Still hot", tone: "warn", icon: "alert" },
   pass: { word: "Pass", tone: "good", icon: "tick" },
   fail: { word: "Fail", tone: "bad", icon: "cross" },
   inconclusive: { word: "Inconclusive", tone: "warn", icon: "query" },
@@ -24,7 +26,12 @@ export const looks = {
 };
 
 /** @param {Bench} bench */
-export const benchLook = ({ state, chamber }) => looks[state === "idle" && chamber?.up === false ? "down" : state];
+export function benchLook({ state, chamber, alarm, open_below_c: openBelowC }) {
+  if (state !== "idle") return looks[state];
+  if (chamber?.up === false) return looks.down;
+  if (alarm) return looks.unattended;
+  return (chamber?.temp_c ?? openBelowC) > openBelowC ? looks.hot : looks.idle;
+}
 
 /** @param {Status} run */
 export const runLook = (run) => looks[run.verdict ?? run.state];

@@ -38,6 +38,9 @@ export function showPlanner(main) {
   let edition = 0;
   const box = (/** @type {string} */ name) => /** @type {HTMLInputElement} */ (sourceForm.elements.namedItem(name));
 
+  const boardNames = sourceForm.appendChild(h("datalist", { id: "board-names" }));
+  box("board").setAttribute("list", boardNames.id);
+
   /** @param {Record<string, string | number>} fields */
   function formOf(fields) {
     const data = new FormData();
@@ -105,6 +108,7 @@ export function showPlanner(main) {
       const response = await request(question.name, isDraft ? fields : { ...fields, format: "layout" });
       const result = isDraft ? await response.text() : /** @type {Layout} */ (await response.json());
       if (mine !== edition) return;
+      if (question.name === "plan" && !box("board").value) offerBoards(/** @type {Layout} */ (result));
       const save = (/** @type {string} */ format) => download(question.name, isDraft ? fields : { ...fields, format });
       patch(
         answer,
@@ -113,6 +117,15 @@ export function showPlanner(main) {
     } catch (error) {
       if (mine === edition) patch(answer, refusal(error));
     }
+  }
+
+  /** @param {Layout} plan */
+  function offerBoards({ sections }) {
+    const names = new Set(sections.flatMap(({ rows }) => rows.flat().flatMap((cell) => cell.draft?.board ?? [])));
+    patch(
+      boardNames,
+      [...names].map((value) => h("option", { value })),
+    );
   }
 
   /** @param {File | undefined} file */

@@ -105,7 +105,7 @@ export const questions = [
     fields: [
       exposure,
       { ...failures, label: "Failures" },
-      { name: "unit-hours", label: "Hours of each unit", hint: "A list" },
+      { name: "unit-hours", label: "Hours of each unit", hint: "A list, as 1200, 1200, 950" },
       temp,
       confidence("60, 90"),
       { name: "two-sided", label: "Two-sided bounds", type: "switch" },

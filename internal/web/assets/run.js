@@ -77,7 +77,7 @@ function header(run, act) {
     run.customer && `for ${run.customer}`,
     `started ${moment(run.started_at)}${run.operator && ` by ${run.operator}`}`,
   ];
-  const title = heading(`${run.board} on ${run.bench}`, badge(runLook(run)), simulatedTag(run.simulated));
+  const title = heading(`${run.board} on ${run.bench}`, !run.damage && badge(runLook(run)), simulatedTag(run.simulated));
   return h(
     "div",
     "line title",
@@ -89,6 +89,7 @@ function header(run, act) {
 /** @param {Run} run */
 function stateNotice(run) {
   const look = runLook(run);
+  if (run.damage) return notice("bad", h("strong", {}, "Do not rely on this run. "), sentence(run.damage));
   if (run.verdict) {
     const text = [sentence(run.why ?? ""), run.simulated && " The run was simulated, and says nothing of real boards."];
     return h(

@@ -18,9 +18,17 @@ export function serialsIn(container) {
 export function serialInputs(bench, serials) {
   /** @type {HTMLInputElement[]} */
   const boxes = [];
-  const advice = h("div", { role: "status" });
-  const advise = (/** @type {string | false} */ text) => patch(advice, text && notice("warn", text));
-  const overflow = (/** @type {number} */ more) => advise(more > 0 && `The bench has no slot for the last ${more}, which were left out.`);
+  const keyboard = h("div", { role: "status" });
+  // It has the focus after the last slot, to catch a scan too many.
+  const spill = h("div", { role: "status", tabindex: -1, class: "spill" });
+  let spilt = 0;
+  const overflow = (/** @type {number} */ more) => {
+    spilt = Math.max(more, 0);
+    patch(spill, spilt > 0 && notice("warn", `The bench has no slot for the last ${spilt}, which ${spilt > 1 ? "were" : "was"} left out.`));
+  };
+  spill.onkeydown = (event) => {
+    if (event.key === "Enter") overflow(spilt + 1);
+  };
 
   /** @param {string} label */
   function newBox(label) {
@@ -37,10 +45,15 @@ export function serialInputs(bench, serials) {
       // A scan too many must not be added to the last number.
       boxes[place + 1]?.focus();
       if (boxes[place + 1]) boxes[place + 1].select();
-      else box.blur();
+      else spill.focus();
     };
-    box.onchange = () =>
-      advise(/[ㄱ-ㅣ]/.test(box.value) && `“${box.value}” looks scanned with Korean input on. Switch to English, and scan it again.`);
+    box.onchange = () => {
+      const garbled = boxes.find((each) => /[ㄱ-ㅣ]/.test(each.value));
+      patch(
+        keyboard,
+        garbled && notice("warn", `“${garbled.value}” looks scanned with Korean input on. Switch to English, and scan it again.`),
+      );
+    };
     box.onpaste = (event) => {
       const pasted = (event.clipboardData?.getData("text") ?? "").trim().split(/ *(?:\r\n|[\r\n\t,;]) */);
       if (pasted.length < 2) return;
@@ -60,5 +73,5 @@ export function serialInputs(bench, serials) {
     return h("div", {}, h("h3", {}, name), h("div", "slots", seats));
   });
   overflow(serials.length - boxes.length);
-  return [h("p", "muted", "Type or scan each one, from the first slot on, or paste a column."), ...jigs, advice];
+  return [h("p", "muted", "Type or scan each one, from the first slot on, or paste a column."), ...jigs, keyboard, spill];
 }

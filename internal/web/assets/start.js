@@ -30,6 +30,7 @@ export function showStart(main) {
   let benches = [];
   let slotsOf = "";
   let edition = 0; // of the order, so that a late answer about an earlier one is ignored
+  let shown = ""; // the fingerprint of the procedure whose plan is on the page
   let tried = 0; // the edition that preflight was last run on
   const field = (/** @type {string} */ name) => String(new FormData(form).get(name) ?? "");
   const order = () => ({
@@ -60,11 +61,8 @@ export function showStart(main) {
     await new Promise((resolve) => setTimeout(resolve, 250));
     if (mine !== edition) return;
     try {
-      /** @type {Preview} */
-      const preview = await post("preview", asked);
-      if (mine !== edition) return;
-      patch(plan, planFacts(preview, asked.procedure, asked.bench));
-      if (tried === mine) return;
+      const preview = await showPlan(asked, mine);
+      if (mine !== edition || tried === mine) return;
       const offer = [
         checkButton("check", "Run preflight"),
         h("p", "muted", "Preflight tries the chamber and every unit. It heats nothing."),
@@ -79,6 +77,20 @@ export function showStart(main) {
       patch(plan, notice("bad", explain(error)));
       if (tried !== mine) patch(preflight);
     }
+  }
+
+  /**
+   * @param {ReturnType<typeof order>} asked
+   * @param {number} mine the edition of that order
+   */
+  async function showPlan(asked, mine) {
+    /** @type {Preview} */
+    const preview = await post("preview", asked);
+    if (mine === edition) {
+      shown = preview.procedure.fingerprint;
+      patch(plan, planFacts(preview, asked.procedure, asked.bench));
+    }
+    return preview;
   }
 
   /**
@@ -113,6 +125,7 @@ export function showStart(main) {
   async function check(asked) {
     /** @type {Preflight} */
     const { ready, findings } = await post("preflight", asked);
+    await showPlan(asked, edition);
     if (!ready) return failed(findingList(findings));
     const cutOut = h(
       "label",
@@ -127,7 +140,7 @@ export function showStart(main) {
   /** @param {ReturnType<typeof order>} asked */
   async function begin(asked) {
     /** @type {Status} */
-    const run = await post("runs", asked);
+    const run = await post("runs", { ...asked, fingerprint: shown });
     location.assign(`/runs/${run.id}`);
   }
 

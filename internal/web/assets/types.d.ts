@@ -28,7 +28,9 @@ interface Bench {
   name: string;
   state: "idle" | "checking" | "running" | "paused" | "held" | "unavailable";
   why?: string;
+  alarm?: string;
   simulated: boolean;
+  open_below_c: number;
   jigs: { name: string; slots: number }[];
   slots: number;
   now: string;
@@ -90,6 +92,7 @@ interface Status {
 }
 
 interface Procedure {
+  fingerprint: string;
   board: string;
   title: string;
   example: boolean;
@@ -115,6 +118,7 @@ interface Run extends Status {
   procedure: Procedure;
   operator: string;
   customer: string;
+  damage?: string;
   records: number;
   chamber: Chamber | null;
   values: Record<string, (number | null)[] | undefined>;
@@ -135,6 +139,7 @@ interface RunEvent {
   text: string;
   by?: string;
   since?: string;
+  with_run?: boolean;
 }
 
 interface EventList {

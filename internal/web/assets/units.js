@@ -48,7 +48,7 @@ function readings(run, unit) {
   return run.procedure.measurements.flatMap(({ check, name, unit: sign = "" }, place) => {
     const value = run.values[unit.serial]?.[place];
     return typeof value === "number"
-      ? [{ label: `${check}: ${name}`, value: `${Math.abs(value) < 0.01 ? value : number(value, 4)} ${sign}` }]
+      ? [{ label: `${check}: ${name}`, value: `${Math.abs(value) < 0.01 ? value : number(value, 4)}\u00a0${sign}` }]
       : [];
   });
 }
