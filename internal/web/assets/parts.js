@@ -11,7 +11,7 @@ export const looks = {
   held: { word: "Held elsewhere", tone: "warn", icon: "lock" },
   unavailable: { word: "Unavailable", tone: "bad", icon: "alert" },
   down: { word: "Chamber down", tone: "bad", icon: "alert" },
-  unattended: { word: "Hot, unattended", tone: "bad", icon: "alert" },
+  unattended: { word: "Unattended heat", tone: "bad", icon: "alert" },
   hot: { word: "Still hot", tone: "warn", icon: "alert" },
   pass: { word: "Pass", tone: "good", icon: "tick" },
   fail: { word: "Fail", tone: "bad", icon: "cross" },
