@@ -17,7 +17,12 @@ import (
 )
 
 func (a *api) getRunFile(c call, opened *station.Run) error {
-	file, options := c.PathValue("file"), report.Options{Program: a.station.Program()}
+	file, query := c.PathValue("file"), form{values: c.URL.Query()}
+	// Only a whole verification can show that damage has been mended.
+	options := report.Options{Program: a.station.Program(), Verify: query.flag("verify") || a.station.Damage(opened.ID) != ""}
+	if err := query.finish(); err != nil {
+		return err
+	}
 	name := opened.ID + "-" + file
 	switch file {
 	case "report.html", "report.pdf":

@@ -46,6 +46,7 @@ func TestPagesTakeARunFromScanningToItsReport(t *testing.T) {
 	b.see("#events", "시험원")
 	b.click("nav a[href='/runs']")
 	b.see(".runs", "Pass")
+	b.see(".runs .button[href$='verify=true']", "HTML")
 	b.do(chromedp.Navigate(b.evaluate(`document.querySelector(".runs .button").href`)))
 	b.see("body", name)
 }

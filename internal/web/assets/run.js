@@ -1,6 +1,6 @@
 // A run, live or past.
 import { actionButtons, askAndAct } from "./actions.js";
-import { explain, get, Refusal, root, watch } from "./api.js";
+import { explain, fileOf, get, Refusal, watch } from "./api.js";
 import { runCharts } from "./charts.js";
 import { h, icon, patch } from "./dom.js";
 import { eventLog } from "./events.js";
@@ -69,7 +69,7 @@ export function showRun(main, id) {
 function header(run, act) {
   const report = h(
     "a",
-    { class: run.verdict ? "button primary" : "button", href: `${root}runs/${run.id}/files/report.html`, target: "_blank" },
+    { class: run.verdict ? "button primary" : "button", href: fileOf(run, "report.html"), target: "_blank" },
     run.verdict ? "Report" : "Interim report",
   );
   const about = [
@@ -161,7 +161,7 @@ function keyFigures(run) {
 function fileLinks(run) {
   const group = (/** @type {string} */ title, /** @type {string} */ name, /** @type {string[]} */ formats) => {
     const links = formats.map((format) => {
-      const href = `${root}runs/${run.id}/files/${name}.${format}`;
+      const href = fileOf(run, `${name}.${format}`);
       return h(
         "a",
         { class: "button small", href, target: "_blank", "aria-label": `${title} as ${format.toUpperCase()}` },

@@ -1,5 +1,5 @@
 // Past and present runs, with their reports.
-import { get, root, watch } from "./api.js";
+import { fileOf, get, watch } from "./api.js";
 import { h, patch } from "./dom.js";
 import { earned, hours, moment, percent, sentence } from "./format.js";
 import { badge, heading, notice, runLook, simulatedTag, table } from "./parts.js";
@@ -42,7 +42,7 @@ export function showRuns(main) {
 /** @param {Status} run */
 function row(run) {
   const link = (/** @type {string} */ format) =>
-    h("a", { class: "button small", href: `${root}runs/${run.id}/files/report.${format}`, target: "_blank" }, format.toUpperCase());
+    h("a", { class: "button small", href: fileOf(run, `report.${format}`), target: "_blank" }, format.toUpperCase());
   return h(
     "tr",
     { "data-key": run.id },
