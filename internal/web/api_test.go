@@ -69,7 +69,7 @@ func TestARunFoundDamagedStaysMarked(t *testing.T) {
 	id := decode[struct{ ID string }](t, s.expect(201, "", "POST runs", `{"bench": "a", "procedure": "quick", "units": ["A1"]}`)).ID
 	s.await("runs/"+id, `"verdict":"pass"`)
 	s.await("benches", `"state":"idle"`)
-	db, err := sql.Open("sqlite", filepath.Join(s.Config.DataDir, id+".db"))
+	db, err := sql.Open("sqlite", filepath.Join(s.Config.DataDir, id+".db")+"?_pragma=busy_timeout(60000)")
 	must(t, err)
 	defer db.Close()
 	_, err = db.Exec(`DROP TRIGGER records_no_update; UPDATE records SET exposure_h = 999 WHERE seq = 3`)
