@@ -1,6 +1,7 @@
 package table
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +21,8 @@ type numberFormat struct {
 var (
 	hoursFormat   = numberFormat{scale: 24, unit: "h"}
 	percentFormat = numberFormat{scale: 100, unit: "%"}
+
+	dateFields, clockFields = regexp.MustCompile(`yy|md|dm|mmm`), regexp.MustCompile(`hm|ms`)
 )
 
 // meaningfulFormats returns, by the index of their style, the formats that say more than how to round.
@@ -57,23 +60,27 @@ func customFormat(code string) numberFormat {
 	if len(sections) == 0 {
 		return numberFormat{}
 	}
-	var words string
-	var scaled numberFormat
+	var words, fields string
 	for _, token := range sections[0].Items {
 		switch token.TType {
-		case nfp.TokenTypeDateTimes, nfp.TokenTypeElapsedDateTimes:
-			if strings.ContainsAny(token.TValue, "yYdD") {
-				return numberFormat{date: true}
-			}
-			scaled = hoursFormat
+		case nfp.TokenTypeElapsedDateTimes:
+			return hoursFormat
 		case nfp.TokenTypePercent:
-			scaled = percentFormat
+			return percentFormat
+		case nfp.TokenTypeDateTimes:
+			fields += strings.ToLower(token.TValue)
 		case nfp.TokenTypeLiteral:
 			words += token.TValue
 		}
 	}
-	if scaled.unit != "" || Key(words) == "" {
-		return scaled
+	// The parser also finds fields of a date in "0.0E-00", "Standard" and "G/표준", so one letter shows nothing.
+	switch {
+	case dateFields.MatchString(fields):
+		return numberFormat{date: true}
+	case clockFields.MatchString(fields):
+		return hoursFormat
+	case fields != "" || Key(words) == "":
+		return numberFormat{}
 	}
 	return numberFormat{scale: 1, unit: trim(words)}
 }

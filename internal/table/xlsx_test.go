@@ -44,6 +44,7 @@ func copyParts(book *excelize.File) error {
 func TestAUnitInANumberFormatCounts(t *testing.T) {
 	for code, want := range map[string]string{
 		`#,##0" h"`: "DI 50.125 0.45", `[h]:mm`: "DI 1203 0.45", `_-* #,##0_-;\-* #,##0_-;_-* "-"_-;_-@_-`: "DI 50.125 0.45",
+		`0.000E-00`: "DI 50.125 0.45", `G/표준`: "DI 50.125 0.45", `Standard`: "DI 50.125 0.45", `h:mm:ss`: "DI 1203 0.45", `m/d h:mm`: `03:00:00" has`,
 		`0"년"`: `has "년" after its number`, `yyyy-mm-dd`: `03:00:00" has`, `0%`: `has "%" after its number`,
 	} {
 		got, err := read(workbook(t, [][]any{cleanRows[0], {"DI", 50.125, 0.45}}, func(book *excelize.File) error {
