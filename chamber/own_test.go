@@ -16,7 +16,7 @@ func TestAUsersOwnProfile(t *testing.T) {
 		// −4.00 °F is −20 °C, 77.00 °F is 25 °C and 158.00 °F is 70 °C.
 		b := newBank(words{20: 0, 21: 7700, 30: 0}, words{10: 0xFE70, 11: 0xFFFF, 12: 0})
 		_, url := listen(t, scheme, b.serve)
-		c := connect(t, "testdata/own.yaml", url, func(s *chamber.Settings) { s.Format = chamber.Format{} })
+		c := connect(t, "testdata/format1.yaml", url, func(s *chamber.Settings) { s.Format = chamber.Format{} })
 		if got := read(t, c); got != (chamber.Reading{TempC: -20, SetpointC: 25, Scale: "steps of 0.01 °F"}) {
 			t.Errorf("got %+v", got)
 		}

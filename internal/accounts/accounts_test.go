@@ -14,7 +14,7 @@ import (
 
 func TestAFileOfVersion1StillOpens(t *testing.T) {
 	t.Parallel()
-	list, err := Load("testdata/v1.yaml")
+	list, err := Load("testdata/format1.yaml")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -27,7 +27,7 @@ func TestAFileOfVersion1StillOpens(t *testing.T) {
 
 func TestSavingKeepsNamesAndPermissions(t *testing.T) {
 	t.Parallel()
-	list, _ := Load("testdata/v1.yaml")
+	list, _ := Load("testdata/format1.yaml")
 	list[0].Name = `a "b" #c, {d} \`
 	path := filepath.Join(t.TempDir(), "accounts.yaml")
 	for _, want := range []os.FileMode{0o600, 0o640} {
@@ -46,7 +46,7 @@ func TestSavingKeepsNamesAndPermissions(t *testing.T) {
 
 func TestMistakesInAFileAreLocated(t *testing.T) {
 	t.Parallel()
-	good, _ := os.ReadFile("testdata/v1.yaml")
+	good, _ := os.ReadFile("testdata/format1.yaml")
 	for _, test := range []struct{ old, with, want string }{
 		{"role: viewer", "role: admin", ":5"},
 		{`"wall"`, `"시험원"`, "earlier account"},

@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/stressbench/stressbench/internal/input"
 	"github.com/stressbench/stressbench/internal/table"
+	"github.com/stressbench/stressbench/planner/ram"
 )
 
 func write(t *testing.T, folder, name, text string) string {
@@ -61,6 +63,19 @@ func TestMistakes(t *testing.T) {
 		if _, err := load(t, text); !input.IsError(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.80s\n got %v\nwant %s", text, err, want)
 		}
+	}
+}
+
+func TestFormat1StillOpens(t *testing.T) {
+	m, err := Load("testdata/format1.yaml", "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := ram.Analyse(m.System.RAM(), m.MissionH)
+	// The pair has 2·λa·λb·MTTR and its common cause, the vote 6λ/5, and the standby R = exp(−λt)·(1 + 0.99·λt).
+	steadyPerH := 4*2500e-9 + 2e-6 + 50e-9 + 2*1e-5*2e-5*10 + 1e-7 + 1.2e-5
+	if want := math.Exp(-1000*steadyPerH-0.01) * (1 + 0.99*0.01); err != nil || math.Abs(got.Reliability-want) > 1e-12 {
+		t.Errorf("the reliability is %v, with %v; want %v", got.Reliability, err, want)
 	}
 }
 

@@ -1,3 +1,4 @@
+# A profile of format 1. Never change it: users have files like it.
 version: 1
 name: own
 temperature: {address: 10, input: true, type: int32, word_order: low_first}
