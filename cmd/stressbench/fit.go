@@ -10,7 +10,6 @@ import (
 	"github.com/stressbench/stressbench/internal/input"
 	"github.com/stressbench/stressbench/internal/lifereport"
 	"github.com/stressbench/stressbench/internal/planning"
-	"github.com/stressbench/stressbench/internal/texttable"
 	"github.com/stressbench/stressbench/planner/life"
 )
 
@@ -51,9 +50,7 @@ tabulates the parameters that you give.`,
 		} else {
 			_, err = io.WriteString(cmd.OutOrStdout(), report.Text())
 		}
-		for _, warning := range report.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", texttable.Clean(warning))
-		}
+		printWarnings(cmd, report.Warnings)
 		return err
 	}
 	return cmd

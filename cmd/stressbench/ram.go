@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -10,7 +9,6 @@ import (
 	"github.com/stressbench/stressbench/internal/input"
 	"github.com/stressbench/stressbench/internal/model"
 	"github.com/stressbench/stressbench/internal/ramreport"
-	"github.com/stressbench/stressbench/internal/texttable"
 )
 
 func newRAMCommand() *cobra.Command {
@@ -118,9 +116,7 @@ func (f ramModelFlags) load(cmd *cobra.Command, path string) (*model.Model, erro
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range m.Warnings {
-		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", texttable.Clean(warning))
-	}
+	printWarnings(cmd, m.Warnings)
 	if *f.missionH > 0 {
 		m.MissionH = *f.missionH
 	}

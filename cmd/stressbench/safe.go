@@ -31,7 +31,7 @@ func newSafeCommand() *cobra.Command {
 		defer lease.Release()
 		reading, err := run.MakeSafe(cmd.Context(), b)
 		if err != nil {
-			return fmt.Errorf("the chamber may be hot, so see to it at its panel: %w", err)
+			return err
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "The safe set point of %g °C was written and read back.\n", b.Chamber.SafeC)
 		if reading.Valid() {

@@ -3,6 +3,7 @@ package run
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/stressbench/stressbench/chamber"
@@ -64,14 +65,16 @@ func (c *Controller) secureOnce(ctx context.Context) (safe bool) {
 }
 
 // MakeSafe writes a bench's safe set point and reads it back, with no run and no record. The caller holds its Lease.
-func MakeSafe(ctx context.Context, b *bench.Bench) (ledger.Reading, error) {
+func MakeSafe(ctx context.Context, b *bench.Bench) (reading ledger.Reading, err error) {
 	device, err := chamber.New(b.Chamber.Profile, b.Chamber.Settings, b.Chamber.SafeC)
-	if err != nil {
-		return ledger.Reading{}, err
+	if err == nil {
+		defer device.Close()
+		reading, _, err = setSafe(ctx, device, b.Chamber)
 	}
-	defer device.Close()
-	reading, _, err := setSafe(ctx, device, b.Chamber)
-	return reading, err
+	if err != nil {
+		return reading, fmt.Errorf("the chamber may be hot, so see to it at its panel: %w", err)
+	}
+	return reading, nil
 }
 
 func setSafe(ctx context.Context, device chamberDevice, settings bench.Chamber) (reading ledger.Reading, cool bool, err error) {

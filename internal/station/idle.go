@@ -83,7 +83,7 @@ func (s *Station) MakeSafe(ctx context.Context, name, by string) error {
 	}
 	return k.do(ctx, func(ctx context.Context, _ run.Options) (none *run.Controller, err error) {
 		if _, err := run.MakeSafe(ctx, k.bench); err != nil {
-			return nil, fmt.Errorf("the chamber may be hot, so see to it at its panel: %w", err)
+			return nil, err
 		}
 		s.Logf("%s: %s had the safe set point written", name, by)
 		return nil, nil

@@ -102,7 +102,8 @@ func (a *api) admit(r route) http.HandlerFunc {
 		case err == nil:
 		case request.Header.Get("Sec-Fetch-Dest") == "document": // a person has followed a link
 			out.Header().Del("Content-Disposition")
-			http.Error(out, "This cannot be shown: "+failureOf(err).Message+".", failureOf(err).status)
+			f := failureOf(err)
+			http.Error(out, "This cannot be shown: "+f.Message+".", f.status)
 		default:
 			writeError(out, err)
 		}
